@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analog2spice.results.breakdowns import Breakdown, moment_of
+from analog2spice.results.energy import PumpWork, pump_work
 from analog2spice.results.traces import Traces
 from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.laws.evaluation import evaluate
-from analog2spice.system.laws.expressions import variable
 from analog2spice.system.model import Model
 from analog2spice.system.period.conditions import TRICKLE
 from analog2spice.system.schedule import Schedule
@@ -35,19 +35,6 @@ class Event:
 
     def to_dict(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if value is not None}
-
-
-@dataclass(frozen=True)
-class PumpWork:
-    """The energy drawn in joules, the seconds for which it ran, its starts, and the volume pumped in m³."""
-
-    energy: float
-    running_time: float
-    starts: int
-    volume: float
-
-    def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"energy_kwh": self.energy / 3.6e6, "running_hours": self.running_time / 3600}
 
 
 @dataclass(frozen=True)
@@ -89,9 +76,8 @@ def summarise(
             lowest[name] = LowestPressure(
                 head * model.context.fluid.weight, head, float(round(traces.time[at]))
             )
-    return PeriodSummary(
-        events(model, traces), pump_work(model, traces), lowest, breakdown.time if breakdown else None
-    )
+    work = pump_work(model, traces, {name: is_running(model, traces, name) for name in model.system.pump})
+    return PeriodSummary(events(model, traces), work, lowest, breakdown.time if breakdown else None)
 
 
 def period_alerts(model: Model, traces: Traces, undefined: Collection[str]) -> Iterator[str]:
@@ -168,31 +154,3 @@ def _tank_limits(model: Model, traces: Traces) -> Iterator[Event]:
                 rate = (gap[at - 1] - gap[at]) / (traces.time[at] - traces.time[at - 1])
                 rest = min(gap[at] / rate, traces.time[-1] - traces.time[at], 60.0)
                 yield Event(float(round(traces.time[at] + max(rest, 0.0))), name, change)
-
-
-def pump_work(model: Model, traces: Traces) -> dict[str, PumpWork]:
-    work = {}
-    for name, pump in model.system.pump.items():
-        running, flow = is_running(model, traces, name), traces.values[f"flow:{name}"]
-        lift = traces.values[f"head:{pump.to}"] - traces.values[f"head:{pump.from_}"]
-        efficiency: Any = pump.rated_efficiency or model.system.period.efficiency
-        if pump.efficiency and (working := [point for point in pump.efficiency if point[1] > 0]):
-            speed = evaluate(
-                variable(f"setting:{name}")
-                if f"setting:{name}" in traces.values
-                else model.context.timed("", pump.speed),
-                traces.values | {"time": traces.time},
-            )
-            efficiency = np.interp(
-                flow / np.maximum(speed, 1e-3), [q for q, _ in working], [share for _, share in working]
-            )
-        power = running * model.context.fluid.weight * flow * np.abs(lift) / efficiency
-        starts = int((running[1:] & ~running[:-1]).sum())
-        work[name] = PumpWork(
-            _total(traces, power), _total(traces, 1.0 * running), starts, _total(traces, running * flow)
-        )
-    return work
-
-
-def _total(traces: Traces, values: NDArray[Any]) -> float:
-    return float(np.diff(traces.time) @ (values[1:] + values[:-1]) / 2)
