@@ -7,7 +7,7 @@ import typer.main
 
 import analog2spice
 from analog2spice.cli.app import app
-from analog2spice.system.tables import keys_of
+from analog2spice.system.tables import Table, keys_of
 
 
 def surface():
@@ -29,8 +29,16 @@ def _python():
         elif dataclasses.is_dataclass(thing):
             members = [field.name for field in dataclasses.fields(thing)] + list(vars(thing))
             yield from (f"python {name}.{member}" for member in members if not member.startswith("_"))
-    for method in ("with_values", "with_tables"):
+        if inspect.isclass(thing) and not issubclass(thing, Table):
+            yield from _methods(name, thing)
+    for method in ("with_values", "with_tables", "to_toml"):
         yield from _arguments(f"System.{method}", getattr(analog2spice.System, method))
+
+
+def _methods(name, cls):
+    for member, method in vars(cls).items():
+        if not member.startswith("_") and inspect.isfunction(method):
+            yield from _arguments(f"{name}.{member}", method)
 
 
 def _commands():
