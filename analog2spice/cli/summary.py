@@ -54,6 +54,7 @@ def _period(result: Result) -> None:
     else:
         _table(period_tables.tanks(result, hours))
     _table(period_tables.pumps(result))
+    _table(period_tables.costs(result))
     headings, *rows = period_tables.lowest_pressures(result, hours)
     chosen = period_tables.most_pressed(result)[:_MOST_PRESSURES]
     _table([headings, *(row for row in rows if row[0] in chosen)])

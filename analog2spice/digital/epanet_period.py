@@ -1,5 +1,6 @@
 """EPANET's own extended period, at the file's steps or at steps of a few seconds."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -35,7 +36,8 @@ class Period:
     """`signals` are in SI at `times`. `failed_at` is the first moment that EPANET could not solve.
 
     `switched_on` says whether each constant-power pump is so at those times, whatever it passes, and `lost`
-    how many cubic metres each tank has by then taken in without storing them.
+    how many cubic metres each tank has by then taken in without storing them. `power` is what each
+    pump draws, in watts, from each of EPANET's `steps` until the next.
     """
 
     times: Array
@@ -45,6 +47,8 @@ class Period:
     warnings: list[str]
     switched_on: dict[str, list[bool]]
     lost: dict[str, list[float]]
+    steps: Array
+    power: dict[str, Array]
 
 
 def version() -> str:
@@ -99,12 +103,17 @@ def _solve(
         moments: list[float] = []
         rows, failed_at, switches = [], None, defaultdict(list)
         was_open: dict[str, bool] = {}
+        pumps = {name: index for index, name in enumerate(links, start=1) if name in system.pump}
+        steps, kilowatts = array("d"), {name: array("d") for name in pumps}
         while True:
             code, time = epanet.EN_runH(engine.project)
             if code == _UNBALANCED or code > 100:
                 failed_at = float(time) if failed_at is None else failed_at
             for tank in tanks:
                 tank.follow(time)
+            steps.append(time)
+            for name, index in pumps.items():
+                kilowatts[name].append(epanet.EN_getlinkvalue(engine.project, index, codes.PUMP_KILOWATTS)[1])
             for name, index in indexes.items():
                 is_open = _is_open(engine, system, name, index, units)
                 if was_open.setdefault(name, is_open) != is_open:
@@ -124,7 +133,18 @@ def _solve(
                 break
     keys = [*(f"head:{name}" for name in nodes), *(f"flow:{name}" for name in links)]
     signals = dict(zip(keys, np.array(rows).T, strict=True))
-    return Period(np.array(moments, float), signals, dict(switches), failed_at, warnings, switched_on, lost)
+    power = {name: 1000 * np.array(drawn) for name, drawn in kilowatts.items()}
+    return Period(
+        np.array(moments, float),
+        signals,
+        dict(switches),
+        failed_at,
+        warnings,
+        switched_on,
+        lost,
+        np.array(steps),
+        power,
+    )
 
 
 def _prepare(engine: Engine, times: Array, step: int | None, accuracy: float) -> None:

@@ -56,6 +56,16 @@ class Difference:
 
 
 @dataclass(frozen=True)
+class EnergyDifference:
+    """A pump's energy and EPANET's, in joules, over the time that is judged. The tolerance bounds `share`."""
+
+    energy: float
+    epanet_energy: float
+    share: float
+    passed: bool
+
+
+@dataclass(frozen=True)
 class PeriodAgreement:
     """An extended period beside EPANET's at a fine step, up to `until`: metres of level, and seconds."""
 
@@ -67,6 +77,7 @@ class PeriodAgreement:
     # How far EPANET is from that at the file's own steps.
     epanet_level: float
     epanet_switch: float
+    pumps: dict[str, EnergyDifference] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,7 +107,12 @@ class Comparison:
     @property
     def passed(self) -> bool:
         in_time = not self.period or self.period.switch <= self.window
-        return in_time and all(difference.passed for difference in self.differences.values())
+        energies = self.period.pumps.values() if self.period else ()
+        return (
+            in_time
+            and all(each.passed for each in self.differences.values())
+            and all(each.passed for each in energies)
+        )
 
     @property
     def worst(self) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from analog2spice.results.comparison import Comparison, Difference, decisive
+from analog2spice.results.energy import JOULES_PER_KWH
 from analog2spice.results.tables import Cell, Rows, heading, unit_of
 
 # The columns of the verdict, in per cent of swing, by their fields in a Difference.
@@ -21,6 +22,7 @@ def sentences(comparison: Comparison) -> Iterator[str]:
     worst, tolerance = comparison.worst, comparison.tolerance
     share, bound, where = decisive(comparison.differences[worst], tolerance)
     limit = f" {where}; the tolerance there is" if where else "; the tolerance is"
+    yield from _on_energy(comparison, passed=False)
     yield f"{worst} differs most, by {100 * share:.3g} % of its swing{limit} {100 * bound:.3g} %."
     if period := comparison.period:
         tank, link = (f" ({name!r})" if name else "" for name in (period.tank, period.link))
@@ -28,6 +30,7 @@ def sentences(comparison: Comparison) -> Iterator[str]:
             f"Tank levels differ by up to {1000 * period.level:.1f} mm{tank}, and switches by up to "
             f"{period.switch:.0f} s{link}, where {comparison.window:g} s is allowed."
         )
+        yield from _on_energy(comparison, passed=True)
         yield (
             f"At the file's own steps, EPANET itself is {1000 * period.epanet_level:.1f} mm and "
             f"{period.epanet_switch:.0f} s away."
@@ -43,6 +46,19 @@ def sentences(comparison: Comparison) -> Iterator[str]:
             f"The circuit's own numerical error is about {100 * error:.2g} % of swing: {signal} changes that "
             f"much in a second run with half the step{' and twice the sections' if elastic else ''}.{remedy}"
         )
+
+
+def _on_energy(comparison: Comparison, *, passed: bool) -> Iterator[str]:
+    """The pump that differs most, if its verdict is the one asked for."""
+    if comparison.period and comparison.period.pumps:
+        pump, gap = max(comparison.period.pumps.items(), key=lambda named: named[1].share)
+        if gap.passed == passed:
+            ours, theirs = gap.energy / JOULES_PER_KWH, gap.epanet_energy / JOULES_PER_KWH
+            yield (
+                f"Pump energy differs by up to {100 * gap.share:.2f} % ({pump!r}: {ours:,.1f} kWh against "
+                f"EPANET's {theirs:,.1f} in the time judged), "
+                f"where {100 * comparison.tolerance:.3g} % is allowed."
+            )
 
 
 def outcome(gap: Difference) -> str:

@@ -1,14 +1,14 @@
 """What an extended period adds to the results: its events, its pumps' work, and its lowest pressures."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analog2spice.results.breakdowns import Breakdown, moment_of
-from analog2spice.results.energy import PumpWork, pump_work
+from analog2spice.results.energy import Pumping, PumpWork, pump_work
 from analog2spice.results.traces import Traces
 from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.laws.evaluation import evaluate
@@ -54,11 +54,13 @@ class PeriodSummary:
     pumps: dict[str, PumpWork]
     lowest_pressure: dict[str, LowestPressure]
     ended_at: float | None
+    pumping: Pumping = field(default_factory=Pumping)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "events": [event.to_dict() for event in self.events],
             "pumps": {name: work.to_dict() for name, work in self.pumps.items()},
+            "pumping": self.pumping.to_dict(),
             "lowest_pressure": {name: vars(lowest) for name, lowest in self.lowest_pressure.items()},
             "ended_at": self.ended_at,
         }
@@ -76,8 +78,9 @@ def summarise(
             lowest[name] = LowestPressure(
                 head * model.context.fluid.weight, head, float(round(traces.time[at]))
             )
-    work = pump_work(model, traces, {name: is_running(model, traces, name) for name in model.system.pump})
-    return PeriodSummary(events(model, traces), work, lowest, breakdown.time if breakdown else None)
+    runs = {name: is_running(model, traces, name) for name in model.system.pump}
+    work, pumping = pump_work(model, traces, runs)
+    return PeriodSummary(events(model, traces), work, lowest, breakdown.time if breakdown else None, pumping)
 
 
 def period_alerts(model: Model, traces: Traces, undefined: Collection[str]) -> Iterator[str]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 
+from analog2spice.results.energy import JOULES_PER_KWH
 from analog2spice.results.period import Event
 from analog2spice.results.result import Result
 from analog2spice.results.tables import Cell, Rows, shown, unit_of
+from analog2spice.system.period.prices import is_priced
 from analog2spice.system.system import System
 
 # How a table gives a moment: the heading's unit, and the cell.
@@ -40,13 +42,25 @@ def tanks(result: Result, clock: Clock = SECONDS) -> Rows:
     return rows
 
 
-def pumps(result: Result) -> Rows:
+def pumps(result: Result, *, always_cost: bool = False) -> Rows:
+    """The column of costs is left out where nothing has a price, unless `always_cost` is set."""
     unit, size = result.system.display_unit("volume")
-    rows = [
-        (name, work.energy / 3.6e6, work.running_time / 3600, work.starts, work.volume / size)
-        for name, work in (result.period.pumps if result.period else {}).items()
-    ]
-    return [("pump", "energy [kWh]", "running [h]", "starts", f"volume [{unit}]"), *rows]
+    rows: Rows = [("pump", "energy [kWh]", "running [h]", "starts", f"volume [{unit}]", "cost")]
+    for name, work in (result.period.pumps if result.period else {}).items():
+        kwh, hours = work.energy / JOULES_PER_KWH, work.running_time / 3600
+        rows.append((name, kwh, hours, work.starts, work.volume / size, work.cost))
+    return rows if always_cost or is_priced(result.system) else [row[:-1] for row in rows]
+
+
+def costs(result: Result) -> Rows:
+    """What all pumps together cost. It has only its headings where nothing has a price."""
+    rows: Rows = [("charge", "quantity", "unit", "cost")]
+    if result.period and result.period.pumps and is_priced(result.system):
+        pumping = result.period.pumping
+        rows.append(("energy", pumping.energy / JOULES_PER_KWH, "kWh", pumping.energy_cost))
+        rows.append(("peak demand", pumping.peak_power / 1000, "kW", pumping.demand_cost))
+        rows.append(("total", None, None, pumping.cost))
+    return rows
 
 
 def lowest_pressures(result: Result, clock: Clock = SECONDS) -> Rows:

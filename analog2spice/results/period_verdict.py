@@ -72,13 +72,17 @@ class PeriodJudge(Judge):
         assert times is not None
         ours, kept = np.interp(times, *self.trace(signal)), times <= self.end
         if not self.is_tank(signal):
-            before, after = (np.searchsorted(self._switches, times + side * self.window) for side in (-1, 1))
-            kept &= (before == after) & ~self._throttling_at(times)
+            kept &= self.is_settled(times)
         gaps = np.nan_to_num((np.abs(ours - expected) - rounding)[kept], nan=np.inf)
         judged = float(gaps.max(initial=0.0)) / swing
         return replace(
             difference(times, ours, expected, swing), judged=judged, passed=judged <= self.tolerance
         )
+
+    def is_settled(self, times: Array) -> NDArray[np.bool_]:
+        """Whether no switch lies within the window of each time, and no tank passes water at its limit."""
+        before, after = (np.searchsorted(self._switches, times + side * self.window) for side in (-1, 1))
+        return np.asarray((before == after) & ~self._throttling_at(times))
 
     def passes_water(self, link: str, moment: float) -> bool:
         """Whether the circuit has a flow in the link within the window of this moment."""

@@ -9,10 +9,14 @@ from typing import Any
 from pydantic import BaseModel
 
 from analog2spice.system.system import System
+from analog2spice.system.tariff import COST_KEYS
 
 
 def mark_of(*inputs: object) -> str:
-    """Keys at their defaults do not count, so a mark outlives new keys and tables. Nor do warnings."""
+    """Keys at their defaults do not count, so a mark outlives new keys and tables. Nor do warnings.
+
+    Prices do not count either, as they change no signal.
+    """
     return hashlib.sha256(json.dumps(essence(inputs)).encode()).hexdigest()[:32]
 
 
@@ -34,6 +38,7 @@ def changed_fields(record: Any) -> dict[str, Any]:
     if isinstance(record, BaseModel):
         fields = type(record).model_fields
         defaults = {name: field.get_default(call_default_factory=True) for name, field in fields.items()}
+        defaults = {name: default for name, default in defaults.items() if name not in COST_KEYS}
     else:
         defaults = {
             field.name: field.default_factory() if callable(field.default_factory) else field.default

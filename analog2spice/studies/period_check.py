@@ -13,6 +13,7 @@ from analog2spice.results.comparison import TOLERANCE, Comparison, PeriodAgreeme
 from analog2spice.results.period import is_running
 from analog2spice.results.period_verdict import PeriodJudge
 from analog2spice.spice.supervision import current_watch
+from analog2spice.studies.energy_check import compare_energy
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.system import System
 from analog2spice.wording import hours_and_minutes
@@ -65,6 +66,7 @@ def compare_with_epanet(judge: PeriodJudge, system: System) -> Comparison:
         *_switches_apart(judge, _own_switches(judge), fine.switches),
         _levels_apart(_tank_heads(system, usual), fine, until)[0],
         _switches_apart(judge, usual.switches, fine.switches)[0],
+        compare_energy(judge, fine),
     )
     name = f"EPANET {version()} at steps of {step} s"
     verdict = judge.comparison(name, found, [*result.warnings, *fine.warnings], expected, times)

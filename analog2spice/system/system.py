@@ -13,6 +13,7 @@ from analog2spice.system.network.checks import check_system
 from analog2spice.system.network.driving import check_drivers
 from analog2spice.system.network.network import Network
 from analog2spice.system.period.actions import Action, actions_by_link
+from analog2spice.system.period.prices import check_prices
 from analog2spice.system.period.switching import Switching
 from analog2spice.system.settings import Fluid
 from analog2spice.system.tables import KeyProblem
@@ -48,6 +49,7 @@ class System(Network):
             if self.is_steady:
                 advice = 'an extended period needs one; the file has none, so --set "simulation.duration=1 d"'
                 raise KeyProblem(("simulation", "duration"), advice)
+            check_prices(self)
             self._actions = actions_by_link(self)
             Switching(self._actions, self, self, self.context())
 

@@ -13,6 +13,7 @@ from analog2spice.system.network.network import Network
 from analog2spice.system.overrides import as_data
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.tables import Table, keys_of
+from analog2spice.system.tariff import Tariff
 from analog2spice.system.units.parsing import to_si
 from analog2spice.system.units.quantities import QUANTITIES
 
@@ -80,7 +81,7 @@ def _with_units(value: Any, quantities: Sequence[str], system: Network) -> Any:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Schedule):
+    if isinstance(value, Schedule | Tariff):
         return value.as_written()
     return value.tolist() if hasattr(value, "tolist") else value
 

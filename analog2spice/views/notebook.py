@@ -46,6 +46,7 @@ def html(result: Result) -> str:
         if result.period:
             parts += [
                 _table(period_tables.pumps(result)),
+                _table(period_tables.costs(result)),
                 _table(period_tables.events(result, period_tables.HOURS)),
             ]
         else:

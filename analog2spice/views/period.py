@@ -5,8 +5,10 @@ from matplotlib.figure import Figure
 
 from analog2spice.results import period_tables
 from analog2spice.results.csv_text import csv_text
+from analog2spice.results.energy import JOULES_PER_KWH
 from analog2spice.results.result import Result
 from analog2spice.results.tables import heading, liveliest, shown, unit_of
+from analog2spice.system.period.prices import is_priced
 from analog2spice.views.figures import legend_beside, literal, stacked, time_axis
 
 _MOST_TANKS, _MOST_PUMPS, _MOST_NODES = 10, 20, 4
@@ -15,9 +17,11 @@ _MOST_TANKS, _MOST_PUMPS, _MOST_NODES = 10, 20, 4
 def files(result: Result) -> dict[str, str | bytes]:
     if not result.period:
         return {}
+    costs = period_tables.costs(result)
     return {
         "events.csv": csv_text(period_tables.events(result)),
-        "pumps.csv": csv_text(period_tables.pumps(result)),
+        "pumps.csv": csv_text(period_tables.pumps(result, always_cost=True)),
+        **({"costs.csv": csv_text(costs)} if costs[1:] else {}),
         "lowest-pressures.csv": csv_text(period_tables.lowest_pressures(result)),
     }
 
@@ -68,7 +72,8 @@ def _pumps(panel: Axes, result: Result) -> None:
     names = [name for name in work if name in busiest]
     for row, name in enumerate(names):
         panel.broken_barh([(on, off - on) for on, off in spans[name]], (row - 0.3, 0.6), color="0.35")
-        text = f"{work[name].running_time / 3600:.1f} h, {work[name].energy / 3.6e6:,.0f} kWh"
+        text = f"{work[name].running_time / 3600:.1f} h, {work[name].energy / JOULES_PER_KWH:,.0f} kWh"
+        text += f", cost {work[name].cost:,.2f}" * is_priced(result.system)
         panel.text(1.012, row, text, transform=panel.get_yaxis_transform(), va="center", fontsize=8)
     panel.set_yticks(range(len(names)), [literal(name[:16]) for name in names], fontsize=8)
     panel.set_ylim(len(names) - 0.4, -0.6)

@@ -61,17 +61,12 @@ def _pump(engine: Engine, units: Conventions, index: int) -> Data:
         # The toolkit gives horsepower in every file.
         return pump | {"power": value(codes.POWER) * _DUTY_PER_HP * PASCALS_PER_METRE}
     curve = units.curve(value(codes.HEAD_CURVE), units.flow, units.length)
-    middle = curve[len(curve) // 2][0]
     if engine("getpumptype", index) == codes.POWER_FUNCTION:
         pump["curve_fit"] = "power"
     elif curve[0][0] > 0:
         # EPANET shuts a pump that is asked for more than the head of its first point.
         curve.insert(0, (0.0, curve[0][1]))
-    efficiency = [(middle, engine("getoption", codes.EFFICIENCY) / 100)]
-    if value(codes.EFFICIENCY_CURVE):
-        efficiency = units.curve(value(codes.EFFICIENCY_CURVE), units.flow, 0.01)
-    usable = [(flow, share) for flow, share in efficiency if flow > 0 and 0 < share <= 1]
-    return pump | {"curve": curve, "efficiency": usable or None}
+    return pump | {"curve": curve}
 
 
 def _valve(engine: Engine, units: Conventions, index: int, kind: str, status: float) -> Data:

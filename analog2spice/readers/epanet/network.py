@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from analog2spice.readers.epanet import codes
 from analog2spice.readers.epanet.cleaning import Cleaned
 from analog2spice.readers.epanet.conventions import PASCALS_PER_METRE, Conventions
+from analog2spice.readers.epanet.energy import add_energy
 from analog2spice.readers.epanet.engine import Engine, opened
 from analog2spice.readers.epanet.links import add_leakage, read_links, speed_keys
 from analog2spice.readers.epanet.nodes import read_nodes
@@ -35,11 +36,12 @@ def read_network(cleaned: Cleaned) -> Data:
         data |= read_nodes(engine, units, nodes) | read_links(engine, units, links, nodes)
         add_leakage(engine, units, data, links)
         data |= {"period": _period(engine), "pattern": units.patterns}
+        on_energy = add_energy(engine, units, data, links)
         rules = RuleReader(engine, units, data, nodes, links).rules()
         highest = max((rule["priority"] for rule in rules.values()), default=0.0)
         later, controls = _read_controls(engine, units, data, nodes, links, highest)
         data["rule"] = rules | controls | _speed_patterns(engine, units, links, data)
-        return data | {"notes": (*_left_out(engine, later), *oddities(engine, units, data))}
+        return data | {"notes": (*_left_out(engine, later), *oddities(engine, units, data), *on_energy)}
 
 
 def _period(engine: Engine) -> Data:
@@ -47,8 +49,7 @@ def _period(engine: Engine) -> Data:
         engine("gettimeparam", code) for code in (codes.DURATION, codes.REPORT_STEP, codes.START_TIME)
     )
     times = {"duration": duration, "output_step": report_step, "clock": clock % DAY}
-    efficiency = min(engine("getoption", codes.EFFICIENCY) / 100, 1.0)
-    return {key: value for key, value in (times | {"efficiency": efficiency}).items() if value > 0}
+    return {key: value for key, value in times.items() if value > 0}
 
 
 def _speed_patterns(engine: Engine, units: Conventions, links: list[str], data: Data) -> dict[str, Data]:

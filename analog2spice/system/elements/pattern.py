@@ -2,9 +2,10 @@
 
 from typing import ClassVar
 
-from analog2spice.system.fields import ClockTime, Duration, Number, Positive, Time
+from analog2spice.system.fields import ClockTime, Duration, NotNegative, Number, Positive, Time
 from analog2spice.system.patterns import Recurring
 from analog2spice.system.tables import Table
+from analog2spice.system.tariff import Price
 
 
 class Pattern(Table):
@@ -35,6 +36,10 @@ class Period(Table):
     clock: ClockTime = 0.0
     # Of any pump that has none of its own, for the energy that it uses.
     efficiency: Positive = 0.75
+    # Per kWh, for any pump that has no price of its own.
+    price: Price | None = None
+    # Per kW of the highest power that all pumps draw together.
+    demand_charge: NotNegative = 0.0
 
     def check(self) -> None:
         if self.efficiency > 1:

@@ -35,12 +35,14 @@ from analog2spice.system.laws.pump_curves import (
     Euler,
     check_curve,
     check_efficiency,
+    check_torque_efficiency,
     constant_power,
     from_curves,
 )
 from analog2spice.system.laws.suter import Rows, from_suter, read_rows
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.settings import Fluid, any_case
+from analog2spice.system.tariff import Price
 from analog2spice.system.units.quantities import RAD_PER_S_PER_RPM
 
 CHARACTERISTIC_KEYS = ("euler", "curve", "suter", "specific_speed", "power")
@@ -81,6 +83,8 @@ class Pump(Link):
     flow_lag: Duration | None = None
     # As in EPANET, it passes nothing at zero speed. It then opens over the first tenth of its speed.
     as_epanet: bool = False
+    # Per kWh, over an extended period.
+    price: Price | None = None
 
     def check(self) -> None:
         if not self.given(*CHARACTERISTIC_KEYS) and len(self.given(*_DUTY_POINT)) < len(_DUTY_POINT):
@@ -103,6 +107,8 @@ class Pump(Link):
             check_curve(self.curve, self._fitted)
         if self.efficiency:
             check_efficiency(self.efficiency)
+            if not self.as_epanet or (self.curve and self.rated_speed):
+                check_torque_efficiency(self._torque_efficiency or ())
         if (self.curve or self.power) and min(self.speed.values) < 0:
             raise ValueError("only euler and suter describe reverse rotation; keep speed at zero or more")
         if self.power and (self.motor or self.trip_at is not None):
@@ -133,6 +139,13 @@ class Pump(Link):
     @property
     def _fitted(self) -> bool:
         return self.curve_fit == "power" or len(self.curve or ()) == 1
+
+    @property
+    def _torque_efficiency(self) -> Points | None:
+        """EPANET's curves are meant for energy, and may have zeros from which no torque follows."""
+        if self.as_epanet and self.efficiency:
+            return tuple(point for point in self.efficiency if min(point) > 0) or None
+        return self.efficiency
 
     @property
     def typical_flow(self) -> float:
@@ -193,7 +206,7 @@ class Pump(Link):
         if self.euler:
             return self.euler.characteristic(relative_speed, self.typical_flow, self.typical_head)
         if self.curve:
-            return from_curves(relative_speed, self.curve, self._fitted, self.efficiency)
+            return from_curves(relative_speed, self.curve, self._fitted, self._torque_efficiency)
         rows = self.suter or standard_pumps.nearest_pump(self._specific_speed).rows
         efficiency = self.rated_efficiency or _USUAL_EFFICIENCY
         return from_suter(relative_speed, rows, self.typical_flow, self.typical_head, efficiency)

@@ -153,6 +153,10 @@ def check_curve(curve: Points, fitted: bool) -> None:
 def check_efficiency(efficiency: Points) -> None:
     if (best := max(value for _, value in efficiency)) > 1:
         raise ValueError(f'efficiency is a fraction from 0 to 1, not {best:g}; for a percentage write "80 %"')
+
+
+def check_torque_efficiency(efficiency: Points) -> None:
+    """The torque is divided by it."""
     running = [value for flow, value in efficiency if flow > 0]
     if not running or running[0] == 0 or 0 in running[:-1]:
         raise ValueError("efficiency must be above zero between shut-off and its last point")

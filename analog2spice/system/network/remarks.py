@@ -27,7 +27,8 @@ _IDLE: list[tuple[type[Table], str, Callable[[Any], object], str]] = [
         "without a wall_thickness or a nominal_size; it sets no friction",
     ),
     (Pipe, f"{_WAVE_KEYS} wall_thickness creep", lambda pipe: pipe.rigid, "beside rigid = true"),
-    (Pump, "efficiency curve_fit", lambda pump: not pump.curve, "without a curve"),
+    (Pump, "curve_fit", lambda pump: not pump.curve, "without a curve"),
+    (Pump, "efficiency", lambda pump: not (pump.curve or pump.as_epanet), "without a curve"),
     (
         Pump,
         "rated_efficiency",
@@ -79,14 +80,22 @@ _IDLE: list[tuple[type[Table], str, Callable[[Any], object], str]] = [
 
 def remarks(system: Network, context: Context) -> Iterator[str]:
     by_reason = defaultdict(list)
+    for_energy = _used_for_energy(system)
     for key, reason in (*_idle_in_any_run(system), *_idle_in_this_run(system, context)):
-        by_reason[reason].append(key)
+        if key not in for_energy:
+            by_reason[reason].append(key)
     for reason, keys in by_reason.items():
         yield f"{listed(keys)} {'have' if keys[1:] else 'has'} no effect {reason}"
     sheeted: dict[str, Pump | Valve] = {**system.pump, **system.valve}
     for name, element in sheeted.items():
         if assumed := element.assumptions(system.fluid):
             yield f"Assumed for {element.kind} {name!r}: {'; '.join(assumed)}"
+
+
+def _used_for_energy(system: Network) -> set[str]:
+    """An extended period counts a pump's energy by its efficiency, whatever its characteristic."""
+    pumps = system.pump.items() if system.simulation.extended else ()
+    return {f"pump.{name}.{'efficiency' if pump.efficiency else 'rated_efficiency'}" for name, pump in pumps}
 
 
 @cache

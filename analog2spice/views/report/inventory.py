@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.system import System
+from analog2spice.system.tariff import Tariff
 from analog2spice.views.report.tables import left_out
 
 # A long list is cut to a sample, since nobody reads half of it.
@@ -58,6 +59,8 @@ def _keys(table: Any) -> list[tuple[str, str]]:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, Tariff):
+        value = value.as_written()
     if isinstance(value, Schedule):
         value = value.values[0] if value.is_constant else list(zip(value.times, value.values, strict=True))
     if hasattr(value, "tolist"):

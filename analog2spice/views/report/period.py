@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from analog2spice.results import period_tables
+from analog2spice.results.energy import JOULES_PER_KWH
 from analog2spice.results.period_tables import HOURS
+from analog2spice.system.period.prices import is_priced
 from analog2spice.views.report.pictures import embedded
 from analog2spice.views.report.run import Run, figure
 from analog2spice.views.report.tables import IN_FILES, Table, table
@@ -27,7 +29,11 @@ def period(run: Run) -> Period | None:
     from analog2spice.views.period import period_plot
 
     result, plot = run.result, period_plot(run.result)
-    leading = {"Tanks": period_tables.tanks(result, HOURS), "Pumps": period_tables.pumps(result)}
+    leading = {
+        "Tanks": period_tables.tanks(result, HOURS),
+        "Pumps": period_tables.pumps(result),
+        "Cost of pumping": period_tables.costs(result),
+    }
     events, pressures = period_tables.events(result, HOURS), period_tables.lowest_pressures(result, HOURS)
     return Period(
         _gist(run),
@@ -40,9 +46,10 @@ def period(run: Run) -> Period | None:
 
 def _gist(run: Run) -> str:
     assert run.result.period
-    pumps, said = run.result.period.pumps.values(), []
-    if pumps:
-        said.append(f"Pumping takes {figure(sum(work.energy for work in pumps) / 3.6e6, 4)} kWh.")
+    pumping, said = run.result.period.pumping, []
+    if run.result.period.pumps:
+        cost = f" and costs {figure(pumping.cost)}" * is_priced(run.result.system)
+        said.append(f"Pumping takes {figure(pumping.energy / JOULES_PER_KWH, 4)} kWh{cost}.")
     for name in period_tables.most_pressed(run.result)[:1]:
         lowest = run.result.period.lowest_pressure[name]
         pressure = run.amount(lowest.pressure, "pressure", 4)
