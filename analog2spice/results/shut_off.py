@@ -109,7 +109,8 @@ def shut_off_alerts(circuit: Analog, traces: Traces, undefined: ShutOff) -> list
             f"{when(circuit, onsets[starved[0]])}; let it fall to zero by then, or make it depend on "
             "pressure with required_pressure or an emitter"
         )
+    links = "Closed or missing links" if sourceless_parts(circuit.system) else "Closed links"
     return [
-        f"Closed links shut off {listed(sorted(onsets))} from every source, first "
+        f"{links} shut off {listed(sorted(onsets))} from every source, first "
         f"{when(circuit, min(onsets.values()))}; while they do, only their leakage sets the heads there"
     ]

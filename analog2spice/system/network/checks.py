@@ -60,12 +60,18 @@ def _ends(system: Network) -> None:
 
 
 def _sources(system: Network) -> None:
-    """EPANET's files may hold a part that is not yet joined up. In a system file, that is a slip."""
+    """Only a fixed demand needs a source: one that depends on pressure gets no water without it.
+
+    EPANET's files may also hold an idle part that is not yet joined up. In a system file, that is a mistake.
+    """
     for cut_off in sourceless_parts(system):
         part = set(cut_off)
         links = [link for link in system.links.values() if link.from_ in part]
-        dry = all(name in system.junction and not any(system.junction[name].demand.values) for name in part)
-        if dry and links and all(getattr(link, "as_epanet", False) for link in links):
+        junctions = [system.junction[name] for name in part if name in system.junction]
+        fixed = any(any(each.demand.values) and not each.pressure_driven for each in junctions)
+        by_pressure = any(each.has_outlets or each.required_pressure is not None for each in junctions)
+        by_epanet = all(getattr(link, "as_epanet", False) for link in links)
+        if links and len(junctions) == len(part) and not fixed and (by_pressure or by_epanet):
             continue
         others = f" (and so are {listed(cut_off[1:])})" if cut_off[1:] else ""
         raise KeyProblem(

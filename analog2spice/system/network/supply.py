@@ -138,14 +138,16 @@ def sourceless_parts(system: Network) -> list[list[str]]:
 
 
 def grounded(system: Network, context: Context) -> dict[str, NodeLaw]:
-    """A floating circuit has no solution, so each sourceless part gets a drain at its lowest node."""
+    """A floating circuit has no solution, so each sourceless part gets a drain at its lowest node.
+
+    The drain lets no water in, or a pump could draw from it and feed the part's outlets.
+    """
     vented = {name for name, at in system.junction.items() if at.emitter_backflow and at.emitter.at(0)}
     floating = (part for part in sourceless_parts(system) if vented.isdisjoint(part))
     lowest = (min(part, key=context.elevations.__getitem__) for part in floating)
     laws = {name: system.nodes[name].law(context) for name in lowest}
-    drains = {
-        name: Outlet("drain", LinkLaw(context.as_head(FLOW)), context.elevations[name]) for name in laws
-    }
+    drain = LinkLaw(context.as_head(FLOW)).one_way(context)
+    drains = {name: Outlet("drain", drain, context.elevations[name]) for name in laws}
     return {name: replace(law, outlets=(*law.outlets, drains[name])) for name, law in laws.items()}
 
 
