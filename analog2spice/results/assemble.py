@@ -15,6 +15,7 @@ from analog2spice.results.ratings import judged
 from analog2spice.results.result import Extremes, Result
 from analog2spice.results.rigid_columns import fast_events
 from analog2spice.results.shut_off import shut_off, shut_off_alerts, steady_shut_off, without_leaks
+from analog2spice.results.throttling import throttling_alerts
 from analog2spice.results.traces import Run, Traces, sampled, without_glitches
 from analog2spice.system.laws.evaluation import Array, evaluate
 from analog2spice.system.model import Model
@@ -52,6 +53,7 @@ def assemble(run: Run, netlist: Callable[[], str] | None = None) -> Result:
         warnings += [breakdown.warning] if breakdown else []
         warnings += [*alerts(circuit, traces, undefined), *period_alerts(model, traces, undefined)]
         warnings += shut_off_alerts(circuit, traces, undefined)
+        warnings += throttling_alerts(model, traces)
         levels = {
             f"level:{name}": traces.values[f"head:{name}"] - tank.elevation
             for name, tank in system.tank.items()

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from analog2spice.results.breakdowns import first_breakdown, meaningful
 from analog2spice.results.comparison import Difference, difference
+from analog2spice.results.throttling import throttled_tanks
 from analog2spice.results.traces import Traces, read_traces
 from analog2spice.results.verdict import Judge
-from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.period.conditions import TRICKLE
 from analog2spice.wording import hours_and_minutes, listed
@@ -99,17 +99,7 @@ class PeriodJudge(Judge):
 
     @cached_property
     def _throttling(self) -> dict[str, NDArray[np.bool_]]:
-        """When each tank stands at a limit while water passes through it."""
-        system, values, found = self.result.system, self.traces.values, {}
-        trickle = TRICKLE * self.circuit.context.typical_flow
-        for name, tank in system.tank.items():
-            level = values[f"level:{name}"]
-            gap = np.minimum(level - (tank.min_level or 0.0), (tank.max_level or np.inf) - level)
-            links = (link for link, each in system.links.items() if name in (each.from_, each.to))
-            flows = [np.abs(values[f"flow:{link}"]) > trickle for link in links]
-            if (passing := (gap < AT_LIMIT) & (np.sum(flows, axis=0) > 1)).any():
-                found[name] = passing
-        return found
+        return throttled_tanks(self.circuit.model, self.traces)
 
     def _throttling_at(self, times: Array) -> NDArray[np.bool_]:
         shares = [np.interp(times, self.traces.time, passing) for passing in self._throttling.values()]

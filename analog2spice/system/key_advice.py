@@ -37,6 +37,7 @@ _SYNONYMS = [
     ("wr2 wk2 gd2 j i flywheel moment_of_inertia", "inertia"),
     ("trip trip_time stop_at power_failure shutdown", "trip_at"),
     ("head_curve pump_curve points characteristic", "curve"),
+    ("cost tariff energy_price energy_cost", "price"),
     ("eta", "efficiency rated_efficiency"),
     ("volume gas_volume size", "air_volume total_volume"),
     ("n gamma polytropic polytropic_index", "exponent"),

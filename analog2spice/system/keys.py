@@ -8,6 +8,7 @@ from analog2spice.system.elements.valve import QUANTITIES_BY_TYPE, Valve
 from analog2spice.system.fields import Reader
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.tables import Table, keys_of
+from analog2spice.system.tariff import Tariff
 
 
 class Key(NamedTuple):
@@ -52,7 +53,7 @@ def _parts(annotation: Any) -> Iterator[Any]:
 
 def _is_rows(annotation: Any) -> bool:
     nested = get_origin(annotation) is tuple and get_origin(get_args(annotation)[0]) is tuple
-    return nested or annotation is Schedule
+    return nested or annotation in (Schedule, Tariff)
 
 
 def entries(data: Any, model: type[Table], path: tuple[str, ...] = ()) -> Iterator[Entry]:

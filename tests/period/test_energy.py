@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 
 import pytest
 from energy_oracle import epanet_bill
@@ -91,6 +92,23 @@ def test_each_form_of_price(written, values, cost_per_kilowatt):
     assert result.warnings == []
 
 
+def test_a_price_is_read_from_a_csv(written):
+    written("time [h],price\n0,0\n4,0.4\n", "prices.csv")
+    result = simulate(load(written(LIFT + 'period.price = "prices.csv"', "lift.toml")))
+    assert result.period.pumping.cost == pytest.approx(1.6 * KILOWATTS, rel=1e-3)
+
+
+@pytest.mark.parametrize(("overflow", "warned"), [("", True), ("* YES", False)])
+def test_pumping_through_a_full_tank_gets_a_warning_unless_it_overflows(written, overflow, warned):
+    path = written(
+        f"[RESERVOIRS]\nwell 10\n[JUNCTIONS]\ntown 0 15\n[TANKS]\ntower 35 3.9 1 4 8 0 {overflow}\n[PIPES]\n"
+        "out tower town 200 200 120\n[PUMPS]\nlift well tower HEAD duty\n[CURVES]\nduty 40 32\n"
+        "[OPTIONS]\nUNITS LPS\n[TIMES]\nDURATION 1"
+    )
+    warnings = simulate(load(path, EXTENDED)).warnings
+    assert any("may differ from EPANET's, because tank 'tower'" in text for text in warnings) == warned
+
+
 def test_a_pump_that_takes_over_from_another_does_not_add_to_the_peak(written):
     standby = """pump.standby = {from = "well", to = "top", curve = [["30 L/s", 40]], closed = true}
         control = [{time = 3600, link = "standby", set = {closed = false}},
@@ -125,7 +143,8 @@ def test_costs_are_shown_with_the_energy(cli, written, tmp_path):
 @pytest.mark.slow
 def test_the_report_gives_the_cost(cli, written, tmp_path):
     cli("report", written(LIFT, "lift.toml"), "--set", "period.price=0.5", "-o", tmp_path / "page.html")
-    assert f"and costs {3 * KILOWATTS:.1f}"[:-1] in (tmp_path / "page.html").read_text(encoding="utf-8")
+    said = re.search(r"and costs (\d+\.\d+)", (tmp_path / "page.html").read_text(encoding="utf-8"))
+    assert float(said[1]) == pytest.approx(3 * KILOWATTS, rel=1e-3)
 
 
 PRICED = AT_LOW_SPEED + "GLOBAL PRICE 0.1\nPUMP PU PATTERN day\nDEMAND CHARGE 5\n"
@@ -164,6 +183,7 @@ def test_a_pump_whose_curve_has_zeros_can_still_trip(written):
     ("values", "words"),
     [
         ({"period.price": -0.1}, "period.price: must be zero or more"),
+        ({"rule": {"dear": {"then": {"lift": {"price": 2}}}}}, "rule.dear: a price cannot be switched"),
         ({"period.demand_charge": -1}, "period.demand_charge: must be zero or more"),
         (
             {"pump.lift.price": {"base": 1, "pattern": "tarif"}},

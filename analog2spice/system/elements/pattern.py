@@ -28,7 +28,10 @@ class Pattern(Table):
 
 
 class Period(Table):
-    """What an extended period takes where [simulation] does not say. An .inp fills it from [TIMES]."""
+    """What an extended period takes where [simulation] does not say. An .inp fills it from [TIMES].
+
+    Its efficiency and prices come from [ENERGY].
+    """
 
     duration: Duration | None = None
     output_step: Duration | None = None

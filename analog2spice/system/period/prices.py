@@ -5,6 +5,8 @@ from analog2spice.system.patterns import Patterned, Recurring
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.tables import KeyProblem
 
+_NOT_SWITCHED = "a price cannot be switched; let it follow a pattern or a schedule instead"
+
 
 def is_priced(system: Network) -> bool:
     period = system.period
@@ -33,6 +35,12 @@ def price_terms(system: Network, pump: str) -> list[tuple[float, Schedule]]:
 
 
 def check_prices(system: Network) -> None:
-    """Refuse before the run a price that could not be followed to its end."""
+    """Refuse before the run a price that could not be followed to its end, or that a switch would set."""
+    for number, control in enumerate(system.control, start=1):
+        if "price" in control.set:
+            raise KeyProblem(("control", str(number)), _NOT_SWITCHED)
+    for name, rule in system.rule.items():
+        if any("price" in keys for keys in (*rule.then.values(), *rule.else_.values())):
+            raise KeyProblem(("rule", name), _NOT_SWITCHED)
     for pump in system.pump:
         price_terms(system, pump)
