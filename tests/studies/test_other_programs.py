@@ -113,6 +113,49 @@ def test_a_file_without_the_results_says_how_to_get_them(village, by_epanet, mor
         verdict(village, by_epanet(VILLAGE.read_text(), more)[which])
 
 
+NAMED = """[TITLE]\n{title}\n[JUNCTIONS]\n{0} 0 100\n{1} 0 -20\n[RESERVOIRS]\n{2} 1500
+[PIPES]\n{0} {2} {0} 900 200 120\n{1} {0} {1} 500 150 120\n[TIMES]\nDURATION 2\n[OPTIONS]\nUNITS LPS\n"""
+FIELDS = ("DEMAND", "HEAD", "PRESSURE", "FLOW", "VELOCITY")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "",
+        *(f"STATUS FULL\nENERGY YES\nPAGESIZE {lines}" for lines in (5, 11, 20)),
+        *("\n".join(f"{field} PRECISION {digits}" for field in FIELDS) for digits in (0, 1, 5)),
+        "ELEVATION YES\nLENGTH YES\nSTATE YES\nSETTING YES\n[OPTIONS]\nQUALITY Trihalomethanes ug/L",
+    ],
+)
+def test_a_report_is_read_whatever_its_pages_its_precision_and_its_names(by_epanet, settings):
+    """EPANET's binary output has the same results, with nothing to mistake for a heading."""
+    for names in (
+        ("Head", "Flow", "Pressure"),
+        ("Page", "Node", "Hours"),
+        ("Tank 1", "a_name_of_more_than_15_letters", "Étang"),
+    ):
+        text = NAMED.format(
+            *(f'"{name}"' if " " in name else name for name in names), title="Head and Flow 1 2"
+        )
+        # EPANET reads on past the end of a line with quoted words, so it is given spaces to find there.
+        report, output = by_epanet(text.replace("\n", ";" + " " * 20 + "\n"), f"{TABLES}{settings}\n")
+        (printed,), (exact,) = open_results(report).sheets, open_results(output).sheets
+        assert len(printed.columns) == len(exact.columns) == 1 + 3 * 3 + 2 * 2
+        expected = dict(zip((each.partition(" [")[0] for each in exact.headings), exact.columns, strict=True))
+        for heading, values, rounding in zip(
+            printed.headings, printed.columns, printed.rounding, strict=True
+        ):
+            assert values == pytest.approx(expected[heading.partition(" [")[0]], abs=rounding * 1.01)
+
+
+def test_a_report_without_decimals_passes_but_not_that_of_another_network(village, by_epanet):
+    rounded = TABLES + "".join(f"{field} PRECISION 0\n" for field in FIELDS)
+    found = verdict(village, by_epanet(VILLAGE.read_text(), rounded)[0])
+    assert (found.passed, len(found.differences)) == (True, EVERYTHING)
+    rougher = VILLAGE.read_text().replace("250       130", "250       80")
+    assert not verdict(village, by_epanet(rougher, rounded)[0]).passed
+
+
 def test_an_output_file_that_is_cut_short_is_refused(village, by_epanet):
     path = by_epanet(VILLAGE.read_text())[1]
     whole = path.read_bytes()

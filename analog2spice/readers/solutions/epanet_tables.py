@@ -16,17 +16,12 @@ import numpy as np
 
 from analog2spice.errors import InputError
 from analog2spice.readers.csv_table import Row
+from analog2spice.readers.solutions.epanet_headings import TITLE, aligned_headings
+from analog2spice.readers.solutions.epanet_report import is_report, report_rows
 from analog2spice.readers.solutions.series import FLOW_UNITS, KINDS, Series, series
 
-_TITLE = re.compile(
-    r"(?:(?P<statistic>[a-z]+ )?(?:node|link) results|network table - (?:nodes|links))"
-    r"(?: at (?P<clock>[\d:]+) hrs)?:?(?P<continued> \(continued\))?"
-    r"|time series table - (?:node|link) (?P<element>\S+)",
-    re.IGNORECASE,
-)
 # The line of units begins so in a copied table, and then shows what separates the cells.
 _COPIED = re.compile(r"^[ \"]*(?:(?:node|link) id|hours)[ \"]*([\t;,|]?)", re.IGNORECASE | re.MULTILINE)
-_HEADING = re.compile(r"Velocity|(?:(?:Base|Initial|Unit|Friction|Reaction|Bulk|Wall) )?\S+")
 _KIND_OF_ELEMENT = re.compile(r"^(?:Junc|Resvr|Tank|Pipe|Pump|Valve)\s+(?=\S)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?\d+(?:[.,](\d+))?(?:e([-+]?\d{1,2}))?", re.IGNORECASE)
 _CLOCK = re.compile(r"(\d+):(\d\d)(?::(\d\d))?")
@@ -34,8 +29,8 @@ _UNITS = FLOW_UNITS | {"a-f/d": "AFD", "fps": "ft/s", "meters": "m", "feet": "ft
 
 
 def holds_tables(text: str) -> bool:
-    """Whether EPANET wrote this. A report is known by its banner, even if it holds no results."""
-    if "E P A N E T" in text or re.search(r"(?:Node|Link) Results[^\n]*\n *-{20}", text):
+    """Whether EPANET wrote this."""
+    if is_report(text):
         return True
     return bool(_COPIED.search(text) and re.search(r"Table - |\b(?:Junc|Resvr|Pipe) \S", text, re.IGNORECASE))
 
@@ -48,7 +43,11 @@ class _Column:
 
 def read_tables(path: Path, text: str) -> Series:
     columns: dict[str, _Column] = {}
-    for line, time, heading, cell in _cells(path, _rows(text)):
+    copied = not is_report(text)
+    rows = _copied_rows(text) if copied else list(report_rows(path, text))
+    # A spreadsheet drops the zeros at the end of a number, and EPANET's window shows two decimals.
+    least_decimals = 2 if copied else 0
+    for line, time, heading, cell in _cells(path, rows, copied):
         if not (number := _NUMBER.fullmatch(cell)):
             raise InputError(f"{path}, line {line}: {cell[:40]!r} is not a number; copy the table again")
         column, value = columns.setdefault(heading, _Column()), float(cell.replace(",", "."))
@@ -56,10 +55,8 @@ def read_tables(path: Path, text: str) -> Series:
             raise InputError(
                 f"{path}, line {line}: gives {heading} again, with another value; keep one table"
             )
-        # A spreadsheet drops the zeros at the end of a number, and EPANET prints at least two decimals.
-        column.rounding = min(
-            column.rounding, 0.5 * 10.0 ** (int(number[2] or 0) - max(len(number[1] or ""), 2))
-        )
+        decimals = max(len(number[1] or ""), least_decimals)
+        column.rounding = min(column.rounding, 0.5 * 10.0 ** (int(number[2] or 0) - decimals))
     if not columns:
         raise InputError(
             f"{path}: holds no table of heads or flows. EPANET prints them with NODES ALL and LINKS ALL "
@@ -73,13 +70,13 @@ def read_tables(path: Path, text: str) -> Series:
     return series(path, np.array(times), values, [column.rounding for column in columns.values()])
 
 
-def _cells(path: Path, rows: list[Row]) -> Iterator[tuple[int, float, str, str]]:
+def _cells(path: Path, rows: list[Row], copied: bool) -> Iterator[tuple[int, float, str, str]]:
     """The line, time, heading and text of each result."""
     time, element, width = 0.0, None, 0
     wanted: dict[int, tuple[str, str]] = {}
     for (line, cells), (_, below) in pairwise([*rows, (0, [])]):
         words = " ".join(" ".join(cells).split())
-        if title := _TITLE.fullmatch(words):
+        if title := TITLE.fullmatch(words):
             if title["statistic"]:
                 raise InputError(f"{path}, line {line}: holds a statistic; set STATISTIC NONE in [TIMES]")
             time, element = _seconds(path, line, title["clock"] or "0:00"), title["element"]
@@ -91,8 +88,8 @@ def _cells(path: Path, rows: list[Row]) -> Iterator[tuple[int, float, str, str]]
                 for index, cell in enumerate(cells)
                 if index and cell.lower() in KINDS
             }
-        elif wanted and _are_results(cells, width) and not re.match(r"Page \d+( |$)", words):
-            name = element or _KIND_OF_ELEMENT.sub("", cells[0])
+        elif wanted and _are_results(cells, width):
+            name = element or (_KIND_OF_ELEMENT.sub("", cells[0]) if copied else cells[0])
             when = _seconds(path, line, cells[0]) if element else time
             for index, (kind, unit) in wanted.items():
                 yield line, when, f"{kind}:{name} [{unit}]", cells[index] if index < len(cells) else ""
@@ -120,37 +117,24 @@ def _seconds(path: Path, line: int, clock: str) -> float:
     return 3600.0 * float(parts[1]) + 60 * int(parts[2]) + int(parts[3] or 0)
 
 
-def _rows(text: str) -> list[Row]:
+def _copied_rows(text: str) -> list[Row]:
     copied = _COPIED.search(text)
     if copied and copied[1]:
         reader = csv.reader(io.StringIO(text), delimiter=copied[1], skipinitialspace=True)
         rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     else:
-        rows = list(_aligned_rows(text.split("\n"), copied=bool(copied)))
+        rows = list(_aligned_rows(text.split("\n")))
     for _, cells in rows:
         while cells and not cells[-1]:
             cells.pop()
     return [row for row in rows if row[1]]
 
 
-def _aligned_rows(lines: list[str], copied: bool) -> Iterator[Row]:
-    """Cells set apart by spaces. Some quantities have no unit, so each unit is found under its quantity."""
-    above: list[tuple[int, int]] = []
-    for number, line in enumerate(lines, start=1):
-        if above:
-            units = list(re.finditer(r"\S+", line))
-            under = (
-                next((unit[0] for unit in units if unit.start() < end and unit.end() > start), "")
-                for start, end in above
-            )
-            yield number, ["", *under]
-            above = []
-        elif (words := line.split()) and any(word.lower() in KINDS for word in words) and ":" not in line:
-            found = [each for each in _HEADING.finditer(line) if each[0] not in ("Node", "Link", "Time")]
-            above = [each.span() for each in found]
-            yield number, ["", *(each[0] for each in found)]
-        elif words:
-            name = 2 if copied and _KIND_OF_ELEMENT.match(line.strip()) else 1
-            # A wide negative number touches the one before it.
-            rest = re.sub(r"(?<=\d)-(?=\d+\.)", " -", " ".join(words[name:]))
-            yield number, [" ".join(words[:name]), *rest.split()]
+def _aligned_rows(lines: list[str]) -> Iterator[Row]:
+    """Cells set apart by spaces. The headings are the line of units and the line above it."""
+    for number, (line, below) in enumerate(pairwise([*lines, ""]), start=1):
+        if _COPIED.match(below):
+            yield from enumerate(aligned_headings(line, below), start=number)
+        elif (words := line.split()) and not _COPIED.match(line):
+            name = 2 if _KIND_OF_ELEMENT.match(line.strip()) else 1
+            yield number, [" ".join(words[:name]), *words[name:]]

@@ -1,0 +1,78 @@
+"""The tables of EPANET's report, as rows of cells.
+
+A report also holds the project's title, status lines and other tables, and a page may end anywhere. Any of
+these can have the words of a heading in it, so a table is known by its shape alone: a title, a rule, two
+lines of headings, and then a name and fields of ten characters on each line.
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from analog2spice.errors import InputError
+from analog2spice.readers.csv_table import Row
+from analog2spice.readers.solutions.epanet_headings import TITLE, aligned_headings
+
+_FIELD_WIDTH, _WIDEST_FIELD, _LONGEST_LINE = 10, 15, 200
+_RULE = re.compile(r"\s*-{20,}")
+# An element named Page is followed by more than one space.
+_PAGE = re.compile(r"\s*Page \d+(  |$)")
+_FIELD = re.compile(r" *(?:-?\d+(?:\.\d+)?(?:e[-+]\d+)?|[A-Za-z]+)")
+_KIND = re.compile(r" +(?:Reservoir|Tank|Pump|[A-Z]{2}V)$")
+# A name without spaces, and numbers that do not fill their fields.
+_ROOMY = re.compile(r"\s*\S+ (?: +\S{1,9})+")
+
+
+def is_report(text: str) -> bool:
+    """A report is known by its banner, even if it holds no results."""
+    return "E P A N E T" in text or bool(re.search(r"(?:Node|Link) Results[^\n]*\n *-{20}", text))
+
+
+def report_rows(path: Path, text: str) -> Iterator[Row]:
+    numbered = ((number, line.rstrip()) for number, line in enumerate(text.split("\n"), start=1))
+    lines = [(number, line) for number, line in numbered if line and not _PAGE.match(line)]
+    rules = [at for at, (_, line) in enumerate(lines) if _RULE.fullmatch(line)]
+    for first, second, following in zip(rules, rules[1:], [*rules[2:], len(lines) + 1], strict=False):
+        number, title = lines[max(first - 1, 0)]
+        if TITLE.fullmatch(title.strip()) and second == first + 3:
+            yield number, [title]
+            (above, quantities), (below, units) = lines[first + 1 : second]
+            yield from zip((above, below), aligned_headings(quantities, units), strict=True)
+            yield from _results(path, lines[second + 1 : following - 1])
+
+
+def _results(path: Path, lines: list[tuple[int, str]]) -> Iterator[Row]:
+    """Where wide numbers touch, the decimals that the table's other lines have show where each one ends."""
+    readings = [(number, _readings(line)) for number, line in lines]
+    usual = None
+    for number, found in readings:
+        if found[1:]:
+            usual = usual or {_decimals(others[0]) for _, others in readings if len(others) == 1}
+            found = [cells for cells in found if _decimals(cells) in usual]
+        if len(found) != 1:
+            raise InputError(f"{path}, line {number}: its numbers run together; lower PRECISION in [REPORT]")
+        yield number, found[0]
+
+
+def _readings(line: str) -> list[list[str]]:
+    """Each way in which the line can be a name and fields; its words, if there is none."""
+    if not _ROOMY.fullmatch(line) and len(line) < _LONGEST_LINE:
+        bare = _KIND.sub("", line)
+        for gap in re.finditer(r"(?<=\S) +", bare):
+            for start in range(gap.start(), gap.end() + 1):
+                if found := [[bare[:start].strip(), *fields] for fields in _fields(bare[start:])]:
+                    return found
+    return [line.split()]
+
+
+def _fields(text: str) -> Iterator[list[str]]:
+    """A number that is too wide for its field has no space before it, and moves the rest along."""
+    if not text:
+        yield []
+    for width in range(_FIELD_WIDTH, (_FIELD_WIDTH if text[:1] == " " else _WIDEST_FIELD) + 1):
+        if width <= len(text) and _FIELD.fullmatch(text[:width]):
+            yield from ([text[:width].strip(), *rest] for rest in _fields(text[width:]))
+
+
+def _decimals(cells: list[str]) -> tuple[int, ...]:
+    return tuple(len(cell.partition(".")[2]) for cell in cells[1:] if not cell.isalpha())
