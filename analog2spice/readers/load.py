@@ -63,7 +63,8 @@ def load(
         key = ".".join(problem.path)
         if any(key == changed.strip() for changed in values or {}):
             raise InputError(f"{path} (as overridden): {problem}") from None
-        if source and not values:
+        run_only = all(changed.strip().lower().startswith("simulation.") for changed in values or {})
+        if source and run_only and not (values and problem.path[:1] == ("simulation",)):
             raise source.complaint(problem) from None
         for file, text in files.items():
             if line := toml.line_of(text, problem.path):

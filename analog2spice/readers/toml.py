@@ -10,11 +10,24 @@ from analog2spice.errors import InputError
 from analog2spice.system.keys import described_keys
 from analog2spice.system.overrides import Data
 from analog2spice.system.tables import KeyProblem, Table, keys_of, plain_key
+from analog2spice.system.units.spaces import TYPESET_SPACE, plain_spaces
 
 _KEY_PART = re.compile(r""""([^"]*)"|'([^']*)'|([^.\s]+)""")
+_TEXT_OR_SYNTAX = re.compile(
+    "|".join(
+        [
+            r'"""(?:\\.|[^\\])*?"{3,5}',
+            r"'''.*?'{3,5}",
+            r'"(?:\\.|[^"\\\n])*"',
+            r"'[^'\n]*'",
+            r"#[^\n]*",
+            r"(?P<syntax>[^\"'#]+)",
+        ]
+    ),
+    re.DOTALL,
+)
 # What a line that is not TOML may hold, and what to do about it. The first that fits is given.
 _SLIPS = [
-    ("\xa0", "replace the no-break space by a plain one"),
     ("[“”‘’]", "use straight quotes"),
     (r"^\[+[^]\"']*\w +\w", 'head a table like [pipe.main], or like [pipe."main line"]'),
     (r"^\[[a-zA-Z0-9_.-]+\]$", "give each table once, and each element a name of its own"),
@@ -34,7 +47,15 @@ _SLIPS = [
 ]
 
 
+def _respaced(text: str) -> str:
+    """With plain spaces between its keys and values. Text in quotes stays as the user wrote it."""
+    if not TYPESET_SPACE.search(text):
+        return text
+    return _TEXT_OR_SYNTAX.sub(lambda part: plain_spaces(part[0]) if part["syntax"] else part[0], text)
+
+
 def parse(text: str, path: Path, notes: Sequence[str]) -> Data:
+    text = _respaced(text)
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -57,7 +78,7 @@ def parse_value(text: str) -> Any:
     if re.fullmatch(r"\s*[-+]?(\.\d+|\d+\.)([eE][-+]?\d+)?\s*", text):
         return float(text)
     try:
-        parsed = tomllib.loads(f"value = {text}")
+        parsed = tomllib.loads(f"value = {_respaced(text)}")
     except (ValueError, RecursionError):
         return None if text.strip().lower() == "none" else text.strip()
     return parsed["value"] if len(parsed) == 1 else text

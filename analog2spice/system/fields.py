@@ -19,6 +19,7 @@ from analog2spice.system.patterns import DAY, Patterned, Recurring
 from analog2spice.system.records import RECORD_POINTS, thinned
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.units.parsing import example, nominal_size_in_units, to_si
+from analog2spice.system.units.spaces import plain_spaces
 from analog2spice.wording import nearest
 
 MAX_POINTS = 1_000_000
@@ -191,7 +192,7 @@ def _read_patterned(terms: Sequence[Mapping[Any, Any]], level: Callable[[Any], f
     for term in terms:
         if "base" not in term or not term.keys() <= {"base", "pattern"}:
             raise ValueError('write it like {base = 0.01, pattern = "homes"}')
-        name = None if term.get("pattern") is None else str(term["pattern"])
+        name = None if term.get("pattern") in (None, "") else str(term["pattern"])
         if name is not None and name not in factors:
             raise ValueError(
                 f"there is no pattern {name!r}; {nearest(name, factors) or 'add a [pattern.NAME]'}"
@@ -205,7 +206,9 @@ def read_time(value: Any, sign: str = "not negative") -> float:
     """Seconds, from a number, a time with its unit, or hours and minutes such as "6:30"."""
     if isinstance(value, datetime.time):
         value = value.isoformat()
-    if isinstance(value, str) and (clock := re.fullmatch(r"\s*(\d+):([0-5]\d)(?::([0-5]\d))?\s*", value)):
+    if isinstance(value, str) and (
+        clock := re.fullmatch(r"\s*(\d+):([0-5]\d)(?::([0-5]\d))?\s*", plain_spaces(value))
+    ):
         value = sum(
             int(part or 0) * seconds for part, seconds in zip(clock.groups(), (3600, 60, 1), strict=True)
         )
@@ -215,7 +218,7 @@ def read_time(value: Any, sign: str = "not negative") -> float:
 def read_clock(value: Any) -> float:
     """A time of day, which may also be written like "10 pm"."""
     if isinstance(value, str) and (
-        half := re.fullmatch(r"(?i)\s*(0?\d|1[0-2])(:[\d:]+)?\s*([ap])m\s*", value)
+        half := re.fullmatch(r"(?i)\s*(0?\d|1[0-2])(:[\d:]+)?\s*([ap])m\s*", plain_spaces(value))
     ):
         value = f"{int(half[1]) % 12 + 12 * (half[3].lower() == 'p')}{half[2] or ':00'}"
     if (seconds := read_time(value)) > DAY:

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from analog2spice.errors import InputError
-from analog2spice.readers.epanet.old_syntax import INSERTED, modernised
+from analog2spice.readers.epanet.old_syntax import INSERTED, WORD, modernised
+from analog2spice.readers.epanet.pasted import with_plain_spaces
 from analog2spice.system.tables import KeyProblem
+from analog2spice.system.units.spaces import INVISIBLE, WIDE
 
 # EPANET copies words and lines into buffers of fixed size.
 _LONGEST_WORD, _LONGEST_LINE, _LONGEST_ID = 120, 1020, 31
-_SECTION = re.compile(r"^[ \t]*\"?(\[[^\s\]]*)", re.MULTILINE)
+_SECTION = re.compile(rf"^[ \t{WIDE}{INVISIBLE}]*\"?(\[[^\s\]]*)", re.MULTILINE)
 _READ = (
     "JUNCTIONS RESERVOIRS TANKS PIPES PUMPS VALVES DEMANDS EMITTERS LEAKAGE STATUS PATTERNS CURVES CONTROLS "
     "RULES ENERGY TIMES OPTIONS COORDINATES END"
@@ -19,7 +22,7 @@ _READ = (
 # No head or flow depends on these, so a fault in them must not stop a run.
 _UNUSED = "TITLE LABELS BACKDROP VERTICES TAGS REPORT QUALITY SOURCES REACTIONS MIXING ROUGHNESS"
 # Options with which a file could choose other files for EPANET to read or write.
-_FILE_OPTIONS = re.compile(r"^[ \t\"]*(HYDR|MAP|VERI).*", re.MULTILINE | re.IGNORECASE)
+_FILE_OPTIONS = re.compile(r"^(?:[^\S\n]|\")*(HYDR|MAP|VERI).*", re.MULTILINE | re.IGNORECASE)
 _OVERLONG_TIME = re.compile(r"(:[^\s:]*){3}")
 
 
@@ -40,13 +43,23 @@ class Cleaned:
 
     def rows(self, section: str = "") -> Iterator[tuple[int, list[str]]]:
         """The line number and the words of each row, in the sections whose names start so."""
-        current = ""
+        for name, rows in self._sections:
+            if name.startswith(section):
+                yield from ((number, row.split()) for number, row in rows)
+
+    @cached_property
+    def _sections(self) -> list[tuple[str, list[tuple[int, str]]]]:
+        sections: list[tuple[str, list[tuple[int, str]]]] = [("", [])]
         for number, line in enumerate(self.text.split("\n"), start=1):
-            for words in map(str.split, line.split(INSERTED)):
-                if words and words[0].startswith("["):
-                    current = words[0][1:].upper()
-                if words and current.startswith(section):
-                    yield number, words
+            for row in filter(None, map(str.strip, line.split(INSERTED))):
+                if row.startswith("["):
+                    sections.append((row.split()[0][1:].upper(), []))
+                sections[-1][1].append((number, row))
+        return sections
+
+    def entries(self, section: str) -> Iterator[tuple[int, list[str]]]:
+        """The same without the section's header."""
+        return ((number, words) for number, words in self.rows(section) if not words[0].startswith("["))
 
     def refusal(self, number: int, reason: str) -> InputError:
         line = " ".join(self.original.split("\n")[number - 1].split())
@@ -77,10 +90,13 @@ def clean(original: str, path: Path) -> Cleaned:
             title = next((line.strip() for line in body.split("\n") if line.strip()[:1] not in ("", ";")), "")
         if name in _UNUSED.split():
             body = "\n" * body.count("\n")
-        elif name == "OPTIONS":
-            body = _FILE_OPTIONS.sub("", body)
         sections.append((name, re.sub(r";.*", "", rest_of_line + newline + body)))
-    sections, notes = modernised(sections)
+    sections, notes = modernised(
+        [
+            (name, _FILE_OPTIONS.sub("", body) if name == "OPTIONS" else body)
+            for name, body in with_plain_spaces(sections)
+        ]
+    )
     text = "\n" * before.count("\n") + "".join(f"[{name}{body}" for name, body in sections)
     cleaned = Cleaned(path, original, text, title, notes=tuple(f"{path.name}: {note}" for note in notes))
     if any(_OVERLONG_TIME.search(body) for name, body in sections if name in ("TIMES", "CONTROLS", "RULES")):
@@ -107,7 +123,7 @@ def _shortened(cleaned: Cleaned) -> Cleaned:
     lines = cleaned.text.split("\n")
     for index, line in enumerate(lines):
         if len(line) > _LONGEST_WORD:
-            rows = [re.findall(r'"[^"]*"?|[^ \t]+', row) for row in line.split(INSERTED)]
+            rows = [WORD.findall(row) for row in line.split(INSERTED)]
             lines[index] = INSERTED.join(map(" ".join, rows))
             for words in rows:
                 if len(" ".join(words)) > _LONGEST_LINE or max(map(len, words), default=0) > _LONGEST_WORD:
@@ -124,7 +140,6 @@ def _aliased(cleaned: Cleaned) -> Cleaned:
     aliases: dict[str, str] = {}
 
     def alias(match: re.Match[str]) -> str:
-        # Text pasted from a document brings no-break spaces with it.
         word = match[0].strip() if match[1] is None else match[1]
         if word.isascii() and (word or match[1] is None) and not re.search(r'[ \t"]', word):
             return word

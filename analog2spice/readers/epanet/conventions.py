@@ -73,18 +73,19 @@ class Conventions:
         )
 
     def curve(self, index: float, x_unit: float, y_unit: float) -> list[tuple[float, float]]:
-        """In SI, and without any part below x = 0."""
+        """In SI, and without the part below x = 0, where EPANET never reads it, unless that is all of it."""
         points = [(x * x_unit, y * y_unit) for x, y in self._engine.curve(int(index))]
         kept = [point for point in points if point[0] >= 0]
         if 0 < len(kept) < len(points) and kept[0][0] > 0:
             (x0, y0), (x1, y1) = points[-len(kept) - 1], kept[0]
             kept.insert(0, (0.0, y0 - x0 * (y1 - y0) / (x1 - x0)))
-        return kept
+        return kept or points
 
     def setting(self, valve_type: str, value: float) -> float:
         if valve_type == "pcv":
-            return min(max(value / 100, 0.0), 1.0)
-        if valve_type in ("tcv", "pbv", "fcv") and value < 0:
+            return value / 100
+        # EPANET leaves such a breaker valve open.
+        if valve_type == "pbv" and value < 0:
             return 0.0
         if valve_type == "tcv":
             return value

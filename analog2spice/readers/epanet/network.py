@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from analog2spice.readers.epanet import codes
 from analog2spice.readers.epanet.cleaning import Cleaned
 from analog2spice.readers.epanet.conventions import PASCALS_PER_METRE, Conventions
+from analog2spice.readers.epanet.dropped_rows import check_rows
 from analog2spice.readers.epanet.energy import add_energy
 from analog2spice.readers.epanet.engine import Engine, opened
 from analog2spice.readers.epanet.links import add_leakage, read_links, speed_keys
@@ -20,6 +21,7 @@ from analog2spice.system.units.quantities import FOOT
 
 def read_network(cleaned: Cleaned) -> Data:
     """The engine only parses here. It is never run, so nothing of its solution can reach a circuit."""
+    check_rows(cleaned)
     with opened(cleaned) as engine:
         units = Conventions(engine)
         nodes = engine.names("getnodeid", engine("getcount", codes.NODE_COUNT))

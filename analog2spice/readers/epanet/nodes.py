@@ -2,6 +2,7 @@
 
 from analog2spice.readers.epanet import codes
 from analog2spice.readers.epanet.conventions import Conventions
+from analog2spice.readers.epanet.dropped_rows import tanks_with_a_diameter
 from analog2spice.readers.epanet.engine import Engine
 from analog2spice.system.elements.tank import area_at
 from analog2spice.system.overrides import Data
@@ -12,7 +13,7 @@ _FARTHEST = 1e15
 
 def read_nodes(engine: Engine, units: Conventions, names: list[str]) -> dict[str, dict[str, Data]]:
     tables: dict[str, dict[str, Data]] = {"junction": {}, "reservoir": {}, "tank": {}}
-    count = len(names)
+    count, tanks = len(names), tanks_with_a_diameter(engine.cleaned)
     default_pattern = int(engine("getoption", codes.DEMAND_PATTERN))
     per_demand = units.flow * engine("getoption", codes.DEMAND_MULTIPLIER)
     pressure_driven, emitter_keys = _pressure_driven(engine, units), _emitter_keys(engine)
@@ -37,7 +38,7 @@ def read_nodes(engine: Engine, units: Conventions, names: list[str]) -> dict[str
             if emitter:
                 node |= emitter_keys | {"emitter": emitter * per_emitter}
             tables["junction"][name] = node
-        elif kind[1] == codes.TANK:
+        elif kind[1] == codes.TANK or name in tanks:
             tables["tank"][name] = node = node | _tank(engine, units, index)
         else:
             level = engine("getnodevalue", index, codes.TANK_LEVEL)
@@ -72,9 +73,10 @@ def _tank(engine: Engine, units: Conventions, index: int) -> Data:
     levels = {"level": codes.TANK_LEVEL, "min_level": codes.MIN_LEVEL, "max_level": codes.MAX_LEVEL}
     tank: Data = {key: max(value(code), 0.0) * units.length for key, code in levels.items()}
     tank |= {"overflow": bool(value(codes.CAN_OVERFLOW)), "hold_steady": True}
-    points = units.curve(curve, units.length, units.length**3) if (curve := value(codes.VOLUME_CURVE)) else []
-    rising = [point for at, point in enumerate(points) if all(point[1] > volume for _, volume in points[:at])]
-    if len(rising) > 1:
-        return tank | {"area": area_at(rising, tank["level"]), "volume_curve": rising}
-    diameter = value(codes.TANK_DIAMETER)
-    return tank | {"diameter": diameter * units.length if diameter > 0 else 1.0}
+    if not (curve := value(codes.VOLUME_CURVE)):
+        return tank | {"diameter": value(codes.TANK_DIAMETER) * units.length}
+    points = tank["volume_curve"] = units.curve(curve, units.length, units.length**3)
+    # A curve that gives no area is left for the model to refuse.
+    if len(points) > 1 and (area := area_at(points, tank["level"])) > 0:
+        tank["area"] = area
+    return tank

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from analog2spice.readers.epanet.constant_power import stalled_pumps
 from analog2spice.readers.epanet.conventions import Conventions
+from analog2spice.readers.epanet.dropped_rows import ignored_rows
 from analog2spice.readers.epanet.engine import Engine
 from analog2spice.system.overrides import Data
 from analog2spice.wording import listed
@@ -15,6 +16,7 @@ _PLACEHOLDER_BORE = 1e-3
 
 def oddities(engine: Engine, units: Conventions, data: Data) -> Iterator[str]:
     yield from engine.cleaned.notes
+    yield from ignored_rows(engine.cleaned, data)
     if engine.sorted_curves:
         yield f"The x-values of curve {listed(engine.sorted_curves)} do not increase, so they were sorted"
     yield from _pipes(data["pipe"], units)
@@ -57,10 +59,12 @@ def _pumps(data: Data) -> Iterator[str]:
             f"EPANET is likely to leave constant-power pump {name!r} stalled, as it feeds only PRVs. "
             f"Here a pump that can run does; for EPANET's state, use --set {path}"
         )
-    if fast := [
-        name for name, pump in data["pump"].items() if isinstance(pump["speed"], float) and pump["speed"] > 2
-    ]:
+    if fast := [name for name, pump in data["pump"].items() if _fastest(pump["speed"], data) > 2]:
         yield f"Pump {listed(fast)} runs at more than twice its rated speed; SPEED is a ratio, not in rpm"
+
+
+def _fastest(speed: float | Data, data: Data) -> float:
+    return float(max(data["pattern"][speed["pattern"]]["factors"]) if isinstance(speed, dict) else speed)
 
 
 def _pressure_units(units: Conventions) -> Iterator[str]:

@@ -8,6 +8,7 @@ from itertools import count
 INSERTED = "\r"
 # A section's name, and its text without comments.
 Sections = list[tuple[str, str]]
+WORD = re.compile(r'"[^"]*"?|[^ \t]+')
 # A row's words, to its new text and a remark; None for a row that can stay.
 _Rewrite = Callable[[list[str]], tuple[str, str] | None]
 
@@ -15,6 +16,13 @@ _MOST_FACTORS = 39
 _FACTORS_PER_ROW = 6
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _SMOOTH_WALLS_ALLOWED = re.compile(r"^\s*HEADL\S*\s+(D-W|C-M)", re.IGNORECASE | re.MULTILINE)
+# An empty name of a pattern or a curve means none. These put in its place what EPANET 2.3 takes for none.
+_EMPTY_NAMES = {
+    **dict.fromkeys(("JUNCTIONS", "RESERVOIRS", "DEMANDS", "VALVES"), (r'[ \t]""(?=[ \t]*$)', "")),
+    "TANKS": (r'(?<=\d|\.)[ \t]+""(?!\S)', " *"),
+    "PUMPS": (r'[ \t](PATTERN|HEAD)[ \t]+""(?!\S)', ""),
+    "ENERGY": (r'^.*[ \t](PATT|EFFI)\w*[ \t]+""[ \t]*$', ""),
+}
 
 
 def modernised(sections: Sections) -> tuple[Sections, list[str]]:
@@ -32,7 +40,7 @@ def modernised(sections: Sections) -> tuple[Sections, list[str]]:
     remarks: dict[str, str] = {}
 
     def rewritten(line: str, rewrite: _Rewrite) -> str:
-        words = re.findall(r'"[^"]*"?|[^ \t]+', line) if '"' in line or not line.isascii() else line.split()
+        words = WORD.findall(line) if '"' in line or not line.isascii() else line.split()
         if not words or not (change := rewrite(words)):
             return line
         remarks.setdefault(change[1], change[1].format(words[0]))
@@ -40,6 +48,8 @@ def modernised(sections: Sections) -> tuple[Sections, list[str]]:
 
     changed = []
     for name, body in sections:
+        if (empty := _EMPTY_NAMES.get(name)) and '""' in body:
+            body = re.sub(*empty, body, flags=re.IGNORECASE | re.MULTILINE)
         if rewrite := rewrites.get(name):
             header, *lines = body.split("\n")
             body = "\n".join([header, *(rewritten(line, rewrite) for line in lines)])

@@ -11,6 +11,7 @@ from functools import lru_cache
 
 from analog2spice.system.units import symbols
 from analog2spice.system.units.quantities import QUANTITIES
+from analog2spice.system.units.spaces import plain_spaces
 
 MAX_UNIT_LENGTH = 80
 _MAX_EXPONENT = 9
@@ -44,7 +45,7 @@ def to_si(text: str, quantity: str, weight: float | None = None, density: float 
     >>> round(to_si("18 in", "length"), 4)
     0.4572
     """
-    number, unit = _number_and_unit(text.strip().replace("−", "-"), quantity)
+    number, unit = _number_and_unit(plain_spaces(text).strip().replace("−", "-"), quantity)
     if not unit and quantity != "number":
         raise UnitError(
             f"{text[:40]!r} has no unit; write it like {example(quantity)}, "
@@ -84,7 +85,7 @@ def _with_fractions_spelt(text: str) -> str:
 
 def nominal_size_in_units(text: str) -> str:
     """DN and NB are followed by millimetres, and NPS by inches. Any other text is left as it is."""
-    if not (match := _NOMINAL.fullmatch(text.strip())):
+    if not (match := _NOMINAL.fullmatch(plain_spaces(text).strip())):
         return text
     return f"{match[2] or match[3]} {'in' if 'NPS' in text.upper() else 'mm'}"
 
@@ -104,6 +105,7 @@ def parse_number(text: str) -> float:
 @lru_cache(maxsize=1024)
 def unit_factor(unit: str, quantity: str, weight: float | None = None) -> float:
     """How many of the quantity's SI unit make one `unit`."""
+    unit = plain_spaces(unit)
     if _ABSOLUTE.search(unit[:MAX_UNIT_LENGTH]):
         raise UnitError(
             f"{unit!r} is an absolute pressure, and heads are gauge; subtract the atmosphere's, or where "
