@@ -7,6 +7,7 @@ import numpy as np
 
 from analog2spice.errors import InputError
 from analog2spice.results.alerts import alerts, steady_alerts
+from analog2spice.results.audit import audit
 from analog2spice.results.balance import net_inflows, statuses
 from analog2spice.results.breakdowns import first_breakdown, meaningful
 from analog2spice.results.envelope import envelope
@@ -27,8 +28,11 @@ from analog2spice.wording import nearest
 _FLAT = 1e-6
 
 
-def assemble(run: Run, netlist: Callable[[], str] | None = None) -> Result:
-    """`netlist` writes the text to hand over, if that is more than the circuit's own."""
+def assemble(run: Run, netlist: Callable[[], str] | None = None, refuse: bool = True) -> Result:
+    """`netlist` writes the text to hand over, if that is more than the circuit's own.
+
+    Results that contradict the system are an error, or only a warning if it may not `refuse` them.
+    """
     circuit, model, system, traces = run.circuit, run.circuit.model, run.circuit.system, run.traces
     warnings = [*system.notes, *remarks(model.given, model.context), *circuit.warnings]
     time, extremes, status, period = None, {}, {}, None
@@ -74,6 +78,7 @@ def assemble(run: Run, netlist: Callable[[], str] | None = None) -> Result:
         )
         signals = {key: sampled(traces.time, trace, time) for key, trace in raw.items()}
         extremes = {key: extremes_of(traces.time, raw[key], time, signals[key]) for key in signals}
+    warnings += audit(circuit, traces, refuse)
     ratings, doubts = judged(circuit, traces, undefined)
     warnings += doubts
     tables = extremes, status, circuit.readings(run.vectors), envelope(circuit, traces)

@@ -92,7 +92,7 @@ def _watched(run: Run, *, checked: bool) -> Watched:
         if computer.analysis.settles:
             check_settled(unguarded)
         check_balance(computer, unguarded.traces.start())
-    return Watched(computer, assemble(unguarded), lit)
+    return Watched(computer, assemble(unguarded, refuse=False), lit)
 
 
 def _is_breach(warning: str) -> bool:

@@ -167,6 +167,11 @@ class Pump(Link):
             return self.specific_speed
         return standard_pumps.specific_speed(self.rated_speed or 0.0, self.typical_flow, self.typical_head)
 
+    @property
+    def suter_rows(self) -> Rows:
+        """As given, or else those of the tested pump that is most like it."""
+        return self.suter or standard_pumps.nearest_pump(self._specific_speed).rows
+
     def rotating_inertia(self, fluid: Fluid) -> float:
         """As given, or else estimated from the shaft power at the best efficiency."""
         if self.inertia != "estimate":
@@ -207,9 +212,8 @@ class Pump(Link):
             return self.euler.characteristic(relative_speed, self.typical_flow, self.typical_head)
         if self.curve:
             return from_curves(relative_speed, self.curve, self._fitted, self._torque_efficiency)
-        rows = self.suter or standard_pumps.nearest_pump(self._specific_speed).rows
         efficiency = self.rated_efficiency or _USUAL_EFFICIENCY
-        return from_suter(relative_speed, rows, self.typical_flow, self.typical_head, efficiency)
+        return from_suter(relative_speed, self.suter_rows, self.typical_flow, self.typical_head, efficiency)
 
     def law(self, context: Context) -> LinkLaw:
         # A constant power passes no water back as it is.
