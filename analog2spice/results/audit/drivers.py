@@ -11,8 +11,8 @@ from analog2spice.system.elements.driven_key import DrivenKey
 from analog2spice.system.elements.trigger import Triggers
 from analog2spice.system.signals import outlet_key
 
-# The share of the run that counts as its end.
-_ENDING = 0.1
+# The share of the run that counts as its end, and the fewest moments in that.
+_ENDING, _FEWEST = 0.1, 6
 # At this many times its rated speed a pump takes over twice its rated power, which no motor is sized for.
 _OVERDRIVEN = 1.3
 # A key has run away once it moves by this many times its own value, or the typical head or flow.
@@ -21,8 +21,8 @@ _RUNAWAY = 10.0
 
 def idle_integrals(seen: Evidence) -> Iterator[Finding]:
     """A controller that ends away from its setpoint is at a limit, or its integral is still on its way."""
-    first = int(np.searchsorted(seen.time, (1 - _ENDING) * seen.time[-1], "right")) - 1
-    for name, controller in {} if seen.system.is_steady else seen.system.controller.items():
+    first = min(int(np.searchsorted(seen.time, (1 - _ENDING) * seen.time[-1])), len(seen.time) - _FEWEST)
+    for name, controller in seen.system.controller.items() if first >= 0 else ():
         if not controller.integral_time or (measured := _signal(seen, controller.measure)) is None:
             continue
         key, _ = seen.system.drivers[controller.kind, name]
@@ -30,17 +30,18 @@ def idle_integrals(seen: Evidence) -> Iterator[Finding]:
         error, output = (setpoint - measured)[first:], seen[f"output:{name}"][first:]
         low, high = _limits(controller, key)
         # The integral comes to a stop a little beyond a limit, never short of it.
-        near = seen.error * abs(output).max()
+        near = seen.error * abs(seen[f"output:{name}"]).max()
         if output.min() <= low + near or output.max() >= high - near or error.min() * error.max() <= 0:
             continue
-        # What integral action must have added at the least, against what the output shows of it.
-        span, gain = seen.time[-1] - seen.time[first], controller.gain
+        # What integral action must have added at the least, against what the output shows of it. The first
+        # and the last moment may fall in a jump, behind which the output lags.
+        span, gain = seen.time[-2] - seen.time[first + 1], controller.gain
         least = abs(error).min() - seen.error * abs(measured).max()
         due = abs(gain) * least * span / controller.integral_time
-        integral = output - seen.scheduled(key.own)[first:] - gain * error
-        added = np.sign(gain * error[0]) * (integral[-1] - integral[0])
+        integral = np.sign(gain * error[0]) * (output - seen.scheduled(key.own)[first:] - gain * error)
+        added = (integral - np.minimum.accumulate(integral)).max()
         # Derivative action may hide up to twice its largest value.
-        steepest = abs(np.diff(error) / np.diff(seen.time[first:])).max(initial=0)
+        steepest = abs(np.diff(error) / np.diff(seen.time[first:])).max()
         hidden = 2 * abs(gain) * controller.derivative_time * steepest
         if least > 0 and added + hidden + near < due / 2:
             yield seen.finding(

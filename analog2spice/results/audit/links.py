@@ -11,6 +11,7 @@ from analog2spice.system.elements.link import Link
 from analog2spice.system.elements.pipe import Pipe
 from analog2spice.system.elements.pump import Pump
 from analog2spice.system.elements.valve import Valve
+from analog2spice.system.schedule import Schedule
 from analog2spice.system.signals import outlet_key
 
 # An opening or a relative speed below this is rounding.
@@ -51,16 +52,24 @@ def _one_way(seen: Evidence, name: str, link: Link) -> Flags | None:
         # A disc that slams lets water back until it seats.
         holds, always = True, not link.slam
     elif isinstance(link, Valve) and link.type in ("prv", "psv") and link.setting:
-        # One that is fixed open is a plain valve. So is one that keeps the opening of its steady state.
+        # One that a control may fix open is a plain valve.
         actions = seen.actions.get(name, ())
         holds = all(action.get("closed") is True or action.get("setting") is not None for action in actions)
-        moved = seen.is_driven("valve", name, "opening") or np.ptp(seen.scheduled(link.opening)) > 0
-        always = len(link.setting.times) > 1 or (seen.extended and not moved and link.opening.is_constant)
+        always = _keeps_regulating(seen, name, link)
     else:
         return None
     if not holds or seen.is_switched(name, "check_valve", "power", "reverse_resistance", "slam", "type"):
         return None
     return np.asarray(always | ((seen.time == 0) & seen.steady_start))
+
+
+def _keeps_regulating(seen: Evidence, name: str, valve: Valve) -> bool:
+    """Otherwise it keeps the opening of its steady state, through which water passes either way."""
+    if seen.extended:
+        moved = seen.is_driven("valve", name, "opening") or seen.is_switched(name, "opening")
+        return not moved and type(valve.opening) is Schedule and valve.opening.is_constant
+    has_points = type(valve.setting) is Schedule and len(valve.setting.times) > 1
+    return has_points or seen.is_driven("valve", name, "setting") or not valve.opening.at(0)
 
 
 def closed_flows(seen: Evidence) -> Iterator[Finding]:
