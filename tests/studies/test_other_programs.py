@@ -113,8 +113,8 @@ def test_a_file_without_the_results_says_how_to_get_them(village, by_epanet, mor
         verdict(village, by_epanet(VILLAGE.read_text(), more)[which])
 
 
-NAMED = """[TITLE]\n{title}\n[JUNCTIONS]\n{0} 0 100\n{1} 0 -20\n[RESERVOIRS]\n{2} 1500
-[PIPES]\n{0} {2} {0} 900 200 120\n{1} {0} {1} 500 150 120\n[TIMES]\nDURATION 2\n[OPTIONS]\nUNITS LPS\n"""
+NAMED = """[TITLE]\n{title}\n[JUNCTIONS]\n{0} 0 1000\n{1} 0 -20\n[RESERVOIRS]\n{2} 900
+[PIPES]\n{0} {2} {0} 900 600 120\n{1} {0} {1} 500 150 120\n[TIMES]\nDURATION 2\n[OPTIONS]\nUNITS LPS\n"""
 FIELDS = ("DEMAND", "HEAD", "PRESSURE", "FLOW", "VELOCITY")
 
 
@@ -123,7 +123,7 @@ FIELDS = ("DEMAND", "HEAD", "PRESSURE", "FLOW", "VELOCITY")
     [
         "",
         *(f"STATUS FULL\nENERGY YES\nPAGESIZE {lines}" for lines in (5, 11, 20)),
-        *("\n".join(f"{field} PRECISION {digits}" for field in FIELDS) for digits in (0, 1, 5)),
+        *("\n".join(f"{field} PRECISION {digits}" for field in FIELDS) for digits in (0, 1, 5, 6)),
         "ELEVATION YES\nLENGTH YES\nSTATE YES\nSETTING YES\n[OPTIONS]\nQUALITY Trihalomethanes ug/L",
     ],
 )
@@ -146,6 +146,13 @@ def test_a_report_is_read_whatever_its_pages_its_precision_and_its_names(by_epan
             printed.headings, printed.columns, printed.rounding, strict=True
         ):
             assert values == pytest.approx(expected[heading.partition(" [")[0]], abs=rounding * 1.01)
+
+
+def test_numbers_that_cannot_be_told_apart_are_refused(by_epanet):
+    text = NAMED.format("a", "b", "c", title="").replace("c 900", "c 1500")
+    report = by_epanet(text, TABLES + "".join(f"{field} PRECISION 6\n" for field in FIELDS))[0]
+    with pytest.raises(InputError, match="run together; lower PRECISION"):
+        open_results(report)
 
 
 def test_a_report_without_decimals_passes_but_not_that_of_another_network(village, by_epanet):

@@ -13,14 +13,15 @@ from analog2spice.errors import InputError
 from analog2spice.readers.csv_table import Row
 from analog2spice.readers.solutions.epanet_headings import TITLE, aligned_headings
 
-_FIELD_WIDTH, _WIDEST_FIELD, _LONGEST_LINE = 10, 15, 200
+_NAME_WIDTH, _FIELD_WIDTH, _WIDEST_FIELD, _LONGEST_LINE = 15, 10, 15, 200
 _RULE = re.compile(r"\s*-{20,}")
 # An element named Page is followed by more than one space.
 _PAGE = re.compile(r"\s*Page \d+(  |$)")
 _FIELD = re.compile(r" *(?:-?\d+(?:\.\d+)?(?:e[-+]\d+)?|[A-Za-z]+)")
+_DECIMAL = re.compile(r"(?=\S{10})-?\d+\.\d")
 _KIND = re.compile(r" +(?:Reservoir|Tank|Pump|[A-Z]{2}V)$")
 # A name without spaces, and numbers that do not fill their fields.
-_ROOMY = re.compile(r"\s*\S+ (?: +\S{1,9})+")
+_ROOMY = re.compile(r"\s*\S{1,24} (?: +\S{1,9})+")
 
 
 def is_report(text: str) -> bool:
@@ -56,13 +57,23 @@ def _results(path: Path, lines: list[tuple[int, str]]) -> Iterator[Row]:
 
 def _readings(line: str) -> list[list[str]]:
     """Each way in which the line can be a name and fields; its words, if there is none."""
-    if not _ROOMY.fullmatch(line) and len(line) < _LONGEST_LINE:
-        bare = _KIND.sub("", line)
-        for gap in re.finditer(r"(?<=\S) +", bare):
-            for start in range(gap.start(), gap.end() + 1):
-                if found := [[bare[:start].strip(), *fields] for fields in _fields(bare[start:])]:
-                    return found
-    return [line.split()]
+    if _ROOMY.fullmatch(line) or len(line) > _LONGEST_LINE:
+        return [line.split()]
+    bare = _KIND.sub("", line).lstrip()
+    # A name that fills its own field may touch the first number.
+    ends = (end for end in range(_NAME_WIDTH, len(bare.partition(" ")[0])) if _DECIMAL.match(bare, end))
+    if found := [[bare[:end], *each] for end in ends for each in _fields(bare[end:])]:
+        return [cells for cells in found if len(cells) == len(found[0])]
+    for gap in re.finditer(" +", bare):
+        name = bare[: gap.start()]
+        # A name is padded by its bytes, of which a letter has one, two or three, depending on the encoding.
+        for size in range(len(name.encode(errors="replace")), len(name) - 1, -1):
+            rest = bare[len(name) + max(_NAME_WIDTH - size, 0) :]
+            if len(bare) - len(rest) <= gap.end() and (found := [[name, *each] for each in _fields(rest)]):
+                return found
+    # A wide negative number touches the one before it.
+    name, *words = line.split()
+    return [[name, *re.sub(r"(?<=\d)-(?=\d)", " -", " ".join(words)).split()]]
 
 
 def _fields(text: str) -> Iterator[list[str]]:
