@@ -9,7 +9,8 @@ from analog2spice.errors import InputError
 from analog2spice.readers.sources import SystemOrPath, as_system
 from analog2spice.readers.spice_cards import is_netlist
 from analog2spice.results.assemble import assemble
-from analog2spice.results.breakdowns import first_breakdown
+from analog2spice.results.audit import audit
+from analog2spice.results.breakdowns import first_breakdown, meaningful
 from analog2spice.results.result import Result
 from analog2spice.solving.policy import converging, design, initial_conditions, solve
 from analog2spice.solving.start_values import started_netlist
@@ -81,6 +82,7 @@ def configured(system: System, circuit: str | None, parts: str | None) -> System
         run = solve(configured(lead_in(system), "direct", None))
         if breakdown := first_breakdown(run.circuit.model, run.traces):
             raise InputError(f"simulation.start_at: the period does not get so far. {breakdown.reason}")
+        audit(run.circuit, meaningful(run.circuit.model, run.traces, None))
         ending = {key: float(values[-1]) for key, values in run.traces.values.items()}
         system = at_the_end(system, run.circuit.model, ending)
     return apply_controls(system, lambda trial: initial_conditions(Model(steady_system(trial))))

@@ -153,6 +153,13 @@ def test_an_epanet_pump_that_is_an_open_pipe(caught, tmp_path):
     caught(load(path, {"simulation.extended": True}), as_open_pipe("PU"), message)
 
 
+def test_the_period_that_leads_up_to_a_start_is_audited_too(monkeypatch, tmp_path):
+    (path := tmp_path / "town.inp").write_text(TOWN)
+    monkeypatch.setattr(*as_open_pipe("PU"))
+    with pytest.raises(SimulationError, match=r"at 0:00:00, .* backwards through pump 'PU'"):
+        simulate(load(path, {"simulation.start_at": 1800}))
+
+
 def test_a_pump_that_is_an_open_pipe_downhill(caught):
     """One point gives 4/3·30 m·(1 − (0.05/0.1)²) at the 50 L/s that 10 m drive through the main."""
     system = line("pump", {"curve": [[0.05, 30]], "check_valve": True}, 20, 10, PERIOD)
