@@ -40,7 +40,10 @@ def steady_shut_off(model: Model, values: Mapping[str, float], status: Mapping[s
 def without_leaks(model: Model, values: Mapping[str, float], status: Mapping[str, str]) -> dict[str, float]:
     """No flow in a closed link, nor in the dead end that leads up to one."""
     links = model.system.links
-    pending = [name for name in links if status[name] == "closed"]
+    # What a check valve passes through its reverse_resistance is a real flow.
+    valves = model.system.check_valve.items()
+    leaking = {name for name, valve in valves if valve.direction(model.context) == 0}
+    pending = [name for name in links if status[name] == "closed" and name not in leaking]
     live = defaultdict(set)
     for name, link in links.items() if pending else ():
         live[link.from_].add(name)

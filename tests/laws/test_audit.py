@@ -323,3 +323,9 @@ def test_a_gpv_may_gain_what_its_curve_does():
         },
     )
     assert simulate(system)["head:town"] == pytest.approx(23)
+
+
+def test_the_steady_flow_through_a_reverse_resistance_is_reported():
+    """100·Q + 4,000·Q² = 5 m at 25 L/s."""
+    result = simulate(line("check_valve", {"reverse_resistance": 100}, 5, 10))
+    assert [result["flow:x"], result["flow:main"]] == pytest.approx([-0.025, -0.025])
