@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from analog2spice.readers.own_circuits import OwnCircuit
 from analog2spice.readers.spice_cards import Card
-from analog2spice.spice.circuit import Device, Part
+from analog2spice.spice.circuit import Circuit, Device, Part
 from analog2spice.spice.syntax import comment
 from analog2spice.system.elements.subcircuit import Subcircuit
+from analog2spice.system.network.graph import reachable
 from analog2spice.system.system import System
 
 _INSTANCE = "Xfile"
@@ -23,8 +24,13 @@ def place(part: Part, table: Subcircuit, inputs: Sequence[str]) -> dict[str, str
     part.notes = [f"The user's own {comment(table.name)}, from {comment(table.file or 'the system file')}."]
     nets = ["own_inlet", "own_outlet"] * (table.from_ is not None)
     for number, reading in enumerate(inputs, start=1):
-        nets.append(f"input_{number}")
-        part.devices.append(Device(f"B{nets[-1]}", (nets[-1], "0"), f"V = {reading}"))
+        signal, pin = f"signal_{number}", f"input_{number}"
+        note = "the pin follows the signal by way of a net that a .nodeset can hold"
+        part.devices += [
+            Device(f"B{signal}", ("0", signal), f"I = {reading} - v({signal})", note=note),
+            Device(f"B{pin}", (pin, "0"), f"V = v({signal})"),
+        ]
+        nets.append(pin)
     nets += [f"drive_{number}" for number in range(1, len(table.drives) + 1)]
     part.text = circuit.wrapped(wrapper := f"file_of_{part.name}", nets)
     part.devices.append(Device(_INSTANCE, tuple(nets), wrapper))
@@ -34,6 +40,63 @@ def place(part: Part, table: Subcircuit, inputs: Sequence[str]) -> dict[str, str
         for number, ends in enumerate(capacitors, start=1)
         for side, net in zip("ab", ends, strict=True)
     }
+
+
+def own_parts(circuit: Circuit) -> list[Part]:
+    return [part for part in circuit.parts if part.kind == Subcircuit.kind and part.text]
+
+
+def instance_of(part: Part) -> Device:
+    """The line of the part that calls the user's circuit."""
+    return next(device for device in part.devices if device.name == _INSTANCE)
+
+
+def drive_names(name: str, table: Subcircuit) -> list[str]:
+    """What the user calls the pins that drive keys."""
+    heading = [".subckt", table.name.lower()]
+    words = next(card.words for card in OwnCircuit(name, table, "").cards if card.words[:2] == heading)
+    return words[len(words) - len(table.drives) :]
+
+
+def wired_devices(part: Part, table: Subcircuit) -> Iterator[tuple[Card, tuple[str, str]]]:
+    """Each device of the user's, with the vectors of its first two nets."""
+    circuit = OwnCircuit(part.element, table, part.name)
+    for card, ends in circuit.devices(_INSTANCE, list(instance_of(part).nodes)):
+        first, second = (f"x{part.name}.{net}" if circuit.is_local(net) else net for net in ends)
+        yield card, (first, second)
+
+
+def has_nodeset(name: str, table: Subcircuit) -> bool:
+    """Whether the user has said where the search for the operating point sets out."""
+    used = OwnCircuit(name, table, "").wrapped("", [])
+    return any(card.lower().startswith(".nodeset") for card in used)
+
+
+def net_key(net: str, element: str) -> str:
+    """The key of the probe on one of `free_nets`."""
+    return f"net.{net}:{element}"
+
+
+def free_nets(part: Part, table: Subcircuit) -> list[str]:
+    """The nets that a .nodeset can hold, by their names within the part.
+
+    Of nets that voltage sources tie together only one is free, and none if they are tied to ground.
+    """
+    circuit, pins = OwnCircuit(part.element, table, part.name), list(instance_of(part).nodes)
+    nets = [device.nodes[1] for device in part.devices if device.name.startswith(("Bsignal_", "Bkey_"))]
+    ties = [("0", pin) for pin in pins if not pin.startswith("drive_")]
+    for card, ends in circuit.devices(_INSTANCE, pins):
+        first, second = (net if circuit.is_local(net) else "0" for net in ends)
+        nets += [first, second]
+        if card.keyword[0] in "vehl" or (card.keyword[0] == "b" and "v" in card.settings):
+            ties.append((first, second))
+    ties += [(second, first) for first, second in ties]
+    free, taken = [], reachable(["0"], ties)
+    for net in nets:
+        if net not in taken:
+            free.append(net)
+            taken |= reachable([net], ties)
+    return free
 
 
 def own_cards(system: System) -> Iterator[Card]:

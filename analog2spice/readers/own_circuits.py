@@ -134,15 +134,19 @@ class OwnCircuit:
     def capacitors(self, instance: str, nets: list[str]) -> list[tuple[str, str]]:
         """The nets at the ends of each, as they are known beside an instance of the wrapped file."""
         found = []
-        for ends in self._capacitors(self._name, f"{instance}.{_INSTANCE}".lower(), nets, ()):
-            found.append(ends)
+        for card, ends in self.devices(instance, nets):
+            found += [ends] if card.keyword[0] == "c" else []
             if len(found) > _MOST_CAPACITORS:
                 raise self.cards[0].fault(f"the circuit has more than {_MOST_CAPACITORS} capacitors")
         return found
 
-    def _capacitors(
+    def devices(self, instance: str, nets: list[str]) -> Iterator[tuple[Card, tuple[str, str]]]:
+        """Each device with its first two nets, named likewise."""
+        return self._devices(self._name, f"{instance}.{_INSTANCE}".lower(), nets, ())
+
+    def _devices(
         self, name: str, path: str, nets: list[str], callers: tuple[str, ...]
-    ) -> Iterator[tuple[str, str]]:
+    ) -> Iterator[tuple[Card, tuple[str, str]]]:
         block = self._blocks[name]
         if name in callers:
             raise block.heading.fault(f".subckt {name} uses itself")
@@ -154,11 +158,11 @@ class OwnCircuit:
         for card in block.cards:
             wired = [known.get(net, f"{path}.{net}") for net in card.words[1:]]
             if card.keyword[0] == "x":
-                yield from self._capacitors(
+                yield from self._devices(
                     card.words[-1], f"{path}.{card.keyword}", wired[:-1], (*callers, name)
                 )
-            elif card.keyword[0] == "c" and len(wired) > 1:
-                yield wired[0], wired[1]
+            elif card.keyword[0] != "." and len(wired) > 1:
+                yield card, (wired[0], wired[1])
 
     def is_local(self, net: str) -> bool:
         return net != "0" and net not in map(self._net, self._globals)

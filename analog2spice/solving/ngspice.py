@@ -13,6 +13,7 @@ from analog2spice.readers.spice_cards import Card
 from analog2spice.results.traces import Run
 from analog2spice.solving.forecast import forecast
 from analog2spice.solving.period import run_period
+from analog2spice.solving.power_up import powered_up
 from analog2spice.spice.engine import RunFailed, run_netlist
 
 MAX_SAVED_VALUES = 300_000_000
@@ -37,6 +38,7 @@ class Stalled(SimulationError):
 
 
 def run_circuit(circuit: Analog) -> Run:
+    circuit = powered_up(circuit)
     analysis, wanted, system = circuit.analysis, circuit.vectors, circuit.system
     steps = analysis.stop / analysis.max_step if analysis.stop else 1
     if not system.is_steady:

@@ -13,6 +13,7 @@ from analog2spice.results.audit import audit
 from analog2spice.results.breakdowns import first_breakdown, meaningful
 from analog2spice.results.result import Result
 from analog2spice.solving.policy import converging, design, initial_conditions, solve
+from analog2spice.solving.saturation import with_saturation_warnings
 from analog2spice.solving.start_values import started_netlist
 from analog2spice.spice.supervision import Progress, supervised
 from analog2spice.system.model import Model
@@ -54,7 +55,7 @@ def simulate(
             return simulate_netlist(Path(system))
     system = as_system(system)
     with supervised(time_limit, progress), _naming_the_file(system):
-        run = solve(configured(system, circuit, parts))
+        run = with_saturation_warnings(solve(configured(system, circuit, parts)))
         return assemble(run, partial(started_netlist, run.circuit, run))
 
 

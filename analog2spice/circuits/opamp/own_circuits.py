@@ -8,7 +8,7 @@ from analog2spice.circuits.direct.own_circuits import within
 from analog2spice.circuits.opamp.lowering import Lowering
 from analog2spice.circuits.opamp.patch import Patch
 from analog2spice.circuits.opamp.program import Owner
-from analog2spice.circuits.own_circuits import place
+from analog2spice.circuits.own_circuits import free_nets, net_key, place
 from analog2spice.errors import InputError
 from analog2spice.spice.circuit import Device, Part
 from analog2spice.spice.names import Names
@@ -112,7 +112,8 @@ def _patch_in(
             part.devices.append(Device(f"Ekey_{count}", (f"key_{count}", "0", f"drive_{count}", "0"), "1"))
             if source := sources.get((table.kind, pin.name)):
                 _feed(circuit, net, *source)
-        keys = list(ends)
+        keys, free = list(ends), {net_key(net, name): net for net in free_nets(part, table)}
+        circuit.nodesets |= {f"x{part.name}.{net}": start[key] for key, net in free.items() if key in start}
         # With uic, the capacitors start from these.
         circuit.nodesets |= {net: start[key] for key, net in ends.items() if net != "0"}
         for count, (first, second) in enumerate(zip(keys[::2], keys[1::2], strict=True), start=1):

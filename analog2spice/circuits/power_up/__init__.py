@@ -1,0 +1,1 @@
+"""Circuits in which a user's own SPICE is switched on, while the system's own time stands still."""
