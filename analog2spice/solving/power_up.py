@@ -14,7 +14,7 @@ import numpy as np
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.own_circuits import free_nets, has_nodeset, net_key, own_parts
 from analog2spice.circuits.power_up.build import DAYS, YEARS, loop_circuit, resumed
-from analog2spice.spice.circuit import Probe
+from analog2spice.spice.circuit import Device, Probe
 from analog2spice.spice.engine import RunFailed, run_netlist
 from analog2spice.system.signals import state_key
 
@@ -22,6 +22,13 @@ from analog2spice.system.signals import state_key
 _MOST_STEPS, _MOST_RUNS = 2000, 12
 # A net has settled if it moves by less than this share, plus as many volts, over the last half of a run.
 _STILL = 1e-3
+# ngspice keeps its first pivots until one is exactly zero, and those of held nets magnify round-off later.
+_NOTE = "No part of the analog: as the .nodeset lines let go, this pair makes ngspice choose new pivots"
+_NEW_PIVOTS = [
+    Device("Gpivot_a", ("pivot_a", "0", "pivot_b", "0"), "1", note=_NOTE),
+    Device("Gpivot_b", ("pivot_b", "0", "pivot_a", "0"), "1"),
+    Device(".nodeset", (), "v(pivot_a)=0 v(pivot_b)=0"),
+]
 
 
 class Ending(NamedTuple):
@@ -49,6 +56,7 @@ def powered_up(circuit: Analog) -> Analog:
     held = [*nets.values(), *(vector for vector in _guessed(circuit) if vector in ending.vectors)]
     return replace(
         circuit,
+        devices=[*(device for device in circuit.devices if device not in _NEW_PIVOTS), *_NEW_PIVOTS],
         nodesets=circuit.nodesets | {vector: ending.vectors[vector] for vector in held},
         probes=circuit.probes | {key: Probe(vector) for key, vector in nets.items()},
     )
