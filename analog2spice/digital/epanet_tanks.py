@@ -9,6 +9,8 @@ from analog2spice.readers.epanet.engine import Engine
 _NET_INFLOW, _VOLUME, _MOST_VOLUME = 9, 24, 25
 # In metres or feet.
 _HAIR = 1e-8
+# In m³/s: more than passes a closed link.
+_LEAK = 1e-5
 
 
 class TankWatch:
@@ -25,7 +27,7 @@ class TankWatch:
         self.lost += max(self._inflow * (time - self._time) - self._room, 0.0)
         self._time, self._inflow = time, self._read(_NET_INFLOW) * self._units.flow
         self._room = max(self._capacity - self._read(_VOLUME) * self._units.length**3, 0.0)
-        if self._inflow > 0 and self._room < 1e-11 * self._capacity:
+        if self._inflow > _LEAK and self._room < 1e-11 * self._capacity:
             # Round-off has left it just below its top, where EPANET 2.3 would fill it for ever.
             # So the top is moved, unless a volume curve ends there, until it rounds the other way.
             level = self._read(codes.MAX_LEVEL) + _HAIR

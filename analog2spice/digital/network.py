@@ -129,7 +129,7 @@ class Network:
         for part in self.parts if wanted else ():
             for kind, expr in part.law.outputs.items():
                 if (signal := f"{kind}:{part.element}") in wanted:
-                    self.slots[signal] = self._unknown(signal, SIGNAL_QUANTITIES[kind])
+                    self.slots[signal] = self._unknown(signal, SIGNAL_QUANTITIES.get(kind, "number"))
                     self.meters.append((self.slots[signal], expr, part.slots))
         for part in self.parts if wanted else ():
             part.slots.update({signal: self.slots[signal] for signal in part.law.references()})

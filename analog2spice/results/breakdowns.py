@@ -13,11 +13,10 @@ from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.laws.law import EDGE
 from analog2spice.system.model import Model
+from analog2spice.system.period.timers import CHATTER_COUNT, CHATTER_TIME, MOMENT, most_switches
 from analog2spice.system.signals import state_key
 from analog2spice.wording import hours_and_minutes, listed
 
-# A link chatters if it switches this often within this many switching times.
-_CHATTER_COUNT, _CHATTER_TIME = 10, 400
 # A line through two points is carried back by at most this many times their distance.
 _FURTHEST_BACK = 4
 
@@ -42,24 +41,36 @@ def first_breakdown(model: Model, traces: Traces) -> Breakdown | None:
 def _latches(model: Model, traces: Traces) -> list[tuple[str, Array]]:
     return [
         (name, traces.values[state_key(model.system.links[name].kind, name, latch.name)])
-        for name, keys in model.switches.items()
-        for latches in keys.values()
-        for latch in latches.values()
+        for name, switch in model.switches.items()
+        for latch in switch.latches
     ]
 
 
-def _chatter(model: Model, traces: Traces) -> Breakdown | None:
+def _chattering(model: Model, traces: Traces, count: int, window: float) -> dict[str, float]:
+    """When each link begins to switch more than `count` times within a `window`."""
     onsets: dict[str, float] = {}
-    window = _CHATTER_TIME * model.context.switching_time
     for name, latch in _latches(model, traces):
         # A latch that turns back before its contact has gone all the way chatters too.
         moves = np.flatnonzero(np.diff(np.digitize(latch, (0.3, 0.7))))
         turns = traces.time[moves[np.diff(np.sign(latch[moves + 1] - latch[moves]), prepend=0) != 0]]
-        spans = np.subtract(turns[_CHATTER_COUNT:], turns[:-_CHATTER_COUNT])
-        if (rapid := np.flatnonzero(spans < window)).size:
+        if (rapid := np.flatnonzero(turns[count:] - turns[:-count] < window)).size:
             first = next(at for at in range(rapid[0], len(turns)) if turns[at + 1] - turns[at] < window / 4)
             onsets[name] = min(float(turns[first]), onsets.get(name, np.inf))
-    if not onsets:
+    return onsets
+
+
+def outpacing_rules(model: Model, traces: Traces) -> dict[str, float]:
+    """When EPANET's rules begin to switch each link twice as often as their own step would let them."""
+    period = model.given.period
+    window = max(CHATTER_COUNT * period.rule_step / 2, CHATTER_TIME * model.context.switching_time)
+    onsets = {} if period.sample_rules else _chattering(model, traces, CHATTER_COUNT, window)
+    actions = model.given._actions
+    return {name: at for name, at in onsets.items() if any(each.as_epanet for each in actions.get(name, ()))}
+
+
+def _chatter(model: Model, traces: Traces) -> Breakdown | None:
+    window = CHATTER_TIME * model.context.switching_time
+    if not (onsets := _chattering(model, traces, most_switches(model.given.period, model.context), window)):
         return None
     onset = min(onsets.values())
     links = [name for name, time in onsets.items() if time < onset + window]
@@ -126,7 +137,7 @@ def settled(model: Model, traces: Traces) -> NDArray[np.bool_]:
     later = np.searchsorted(times, traces.time)
     between = (later > 0) & (later < len(times))
     gap = times[np.minimum(later, len(times) - 1)] - times[later - 1]
-    return np.asarray(~moving & ~(between & (gap < 10 * model.context.switching_time)))
+    return np.asarray(~moving & ~(between & (gap < 2 * MOMENT * model.context.switching_time)))
 
 
 def meaningful(model: Model, traces: Traces, breakdown: Breakdown | None) -> Traces:

@@ -11,11 +11,13 @@ from analog2spice.results.breakdowns import Breakdown, moment_of
 from analog2spice.results.energy import Pumping, PumpWork, pump_work
 from analog2spice.results.traces import Traces
 from analog2spice.system.elements.tank import AT_LIMIT
-from analog2spice.system.laws.evaluation import evaluate
+from analog2spice.system.elements.valve import Valve
+from analog2spice.system.laws.evaluation import Array, evaluate
+from analog2spice.system.laws.law import EDGE
 from analog2spice.system.model import Model
-from analog2spice.system.period.conditions import TRICKLE
+from analog2spice.system.period.status import ACTIVE, TRICKLE, WIDE_OPEN
+from analog2spice.system.period.timetables import Timetable
 from analog2spice.system.schedule import Schedule
-from analog2spice.system.signals import state_key
 from analog2spice.wording import hours_and_minutes, listed
 
 # A tank has left its limit once it is this many times as far from it as when it reached it.
@@ -117,7 +119,18 @@ def is_running(model: Model, traces: Traces, pump: str) -> NDArray[np.bool_]:
     speed = traces.values.get(f"setting:{pump}")
     if speed is None:
         speed = evaluate(context.timed("speed", link.speed), traces.values | {"time": traces.time})
-    return np.asarray(passing & (speed > 0))
+    running = np.array(passing & (speed > 0))
+    # As a tank comes to its limit, a step's error can ring on in the flow. That moves next to no water.
+    flow, edges = traces.values[f"flow:{pump}"], np.flatnonzero(np.diff(running, prepend=False, append=False))
+    pumped = np.concatenate([[0], np.cumsum(np.diff(traces.time) * (flow[1:] + flow[:-1]) / 2)])
+    for begin, end in zip(edges[::2], edges[1::2], strict=True):
+        if (
+            begin
+            and end < len(flow)
+            and pumped[end] - pumped[begin - 1] < flow.max() * context.switching_time
+        ):
+            running[begin:end] = False
+    return running
 
 
 def _changes(traces: Traces, states: NDArray[Any]) -> Iterator[tuple[int, float]]:
@@ -127,22 +140,37 @@ def _changes(traces: Traces, states: NDArray[Any]) -> Iterator[tuple[int, float]
 
 
 def _switches(model: Model, traces: Traces) -> Iterator[Event]:
-    for name, keys in model.switches.items():
-        link = model.system.links[name]
-        shut = traces.values[f"closed:{name}"] > 0.5
+    for name in model.switches:
+        link, keys = model.system.links[name], model.switched_keys(name, traces.values)
+        shut, wide_open = (
+            np.broadcast_to(np.take(*keys.pop(key, ((False,), 0))), traces.time.shape)
+            for key in ("closed", WIDE_OPEN)
+        )
         if link.kind != "pump":
-            yield from (
-                Event(time, name, "closed" if shut[at] else "open") for at, time in _changes(traces, shut)
-            )
-        for key, latches in keys.items() if keys.keys() - {"closed"} else ():
-            values = [getattr(link, key), *latches]
-            set_ = [traces.values[state_key(link.kind, name, latch.name)] for latch in latches.values()]
-            chosen = np.argmax([np.full(len(shut), 0.5), *set_], axis=0)
-            for at, time in _changes(traces, chosen) if key != "closed" else ():
-                value = values[chosen[at]]
-                if not shut[at] and (value is not None or not shut[at - 1]):
-                    number = value.at(0) if isinstance(value, Schedule) else value
-                    yield Event(time, name, key if value is not None else "open", number)
+            for at, time in _changes(traces, shut):
+                yield Event(time, name, "closed" if shut[at] else "open")
+        for at, time in _changes(traces, wide_open):
+            if wide_open[at] and not (shut[at] or shut[at - 1]):
+                yield Event(time, name, "open")
+        keys.pop(ACTIVE, None)
+        if wide_open.any() and "setting" not in keys and isinstance(link, Valve) and link.setting:
+            keys["setting"] = (link.setting,), 0
+        for key, (choices, chosen) in keys.items():
+            values = _values(choices, np.broadcast_to(chosen, traces.time.shape), traces.time)
+            values[wide_open & (key == "setting")] = None
+            for at, time in _changes(traces, values):
+                if not shut[at] and (value := values[at]) is not None:
+                    yield Event(time, name, key, value.at(0) if isinstance(value, Schedule) else value)
+
+
+def _values(choices: tuple[Any, ...], chosen: NDArray[Any], time: Array) -> NDArray[Any]:
+    """The choice in force at each time; of a timetable, the setting that it has then."""
+    values = np.empty(len(time), object)
+    for number, choice in enumerate(choices):
+        for at in np.flatnonzero(chosen == number):
+            is_timetable = isinstance(choice, Timetable)
+            values[at] = Schedule.constant(choice.at(time[at] + EDGE / 2)) if is_timetable else choice
+    return values
 
 
 def _tank_limits(model: Model, traces: Traces) -> Iterator[Event]:

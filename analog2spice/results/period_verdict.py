@@ -13,7 +13,7 @@ from analog2spice.results.throttling import throttled_tanks
 from analog2spice.results.traces import Traces, read_traces
 from analog2spice.results.verdict import Judge
 from analog2spice.system.laws.evaluation import Array
-from analog2spice.system.period.conditions import TRICKLE
+from analog2spice.system.period.status import TRICKLE
 from analog2spice.wording import hours_and_minutes, listed
 
 # The seconds by which a switch may be early or late.

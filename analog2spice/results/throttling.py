@@ -9,11 +9,15 @@ from analog2spice.results.energy import accumulated
 from analog2spice.results.traces import Traces
 from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.model import Model
-from analog2spice.system.period.conditions import TRICKLE
+from analog2spice.system.period.status import TRICKLE
 from analog2spice.wording import listed
 
 # A pump's energy is in doubt if it runs beside a throttled tank for this share of its running time.
 _TELLING = 0.01
+# In seconds: longer than any tank stands at its limit on the way to a switch.
+_LASTING = 60.0
+# What a rule may watch that swings as a tank's links shut and open.
+_SWINGING = "status:", "flow:", "inflow:", "fill_time:", "drain_time:"
 
 
 def throttled_tanks(model: Model, traces: Traces) -> dict[str, NDArray[np.bool_]]:
@@ -29,7 +33,46 @@ def throttled_tanks(model: Model, traces: Traces) -> dict[str, NDArray[np.bool_]
     return found
 
 
+def _misleading_rules(model: Model, traces: Traces) -> Iterator[str]:
+    """EPANET's rules see the whole flow and none in turn, where the circuit's see the mean."""
+    actions = [action for each in model.given._actions.values() for action in each if action.as_epanet]
+    watches = {condition.watch for action in actions for condition in action.conditions}
+    sensitive = any(watch.startswith(_SWINGING) for watch in watches) or any(
+        action.needs
+        for name, each in model.given._actions.items()
+        for action in each
+        if _ends_at_a_tank(model, name)
+    )
+    if sensitive and (tanks := [name for name, _ in _held_back(model, traces)]):
+        yield (
+            f"Rules may act otherwise than in EPANET while tank {listed(tanks)} is full or empty and passes "
+            "water. Here its links throttle, whereas EPANET shuts and opens them in turn, so that its flows "
+            "and statuses change at every step"
+        )
+
+
+def _ends_at_a_tank(model: Model, name: str) -> bool:
+    link = model.given.links[name]
+    return link.from_ in model.given.tank or link.to in model.given.tank
+
+
+def _held_back(model: Model, traces: Traces) -> Iterator[tuple[str, NDArray[np.bool_]]]:
+    """The tanks that throttle their links for longer than a link takes to switch, and when."""
+    for name, passing in throttled_tanks(model, traces).items():
+        tank = model.given.tank[name]
+        level = traces.values[f"head:{name}"] - tank.elevation
+        # A tank that overflows holds nothing back at its top.
+        held = passing & (level < (tank.min_level or 0.0) + AT_LIMIT) if tank.overflow else passing
+        if accumulated(traces.time, held.astype(float))[-1] > _LASTING:
+            yield name, held
+
+
 def throttling_alerts(model: Model, traces: Traces) -> Iterator[str]:
+    yield from _misleading_energy(model, traces)
+    yield from _misleading_rules(model, traces)
+
+
+def _misleading_energy(model: Model, traces: Traces) -> Iterator[str]:
     """Warn where this makes the energy of an EPANET pump differ from EPANET's own figure."""
     runs = {name: _flows(model, traces, name) for name, pump in model.given.pump.items() if pump.as_epanet}
 
@@ -37,11 +80,7 @@ def throttling_alerts(model: Model, traces: Traces) -> Iterator[str]:
         return float(accumulated(traces.time, when.astype(float))[-1])
 
     tanks = []
-    for name, passing in throttled_tanks(model, traces).items() if runs else ():
-        tank = model.given.tank[name]
-        level = traces.values[f"head:{name}"] - tank.elevation
-        # A tank that overflows holds nothing back at its top.
-        held = passing & (level < (tank.min_level or 0.0) + AT_LIMIT) if tank.overflow else passing
+    for name, held in _held_back(model, traces) if runs else ():
         if any(seconds(running & held) > _TELLING * seconds(running) for running in runs.values()):
             tanks.append(name)
     if tanks:

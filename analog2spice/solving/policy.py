@@ -19,6 +19,7 @@ from analog2spice.results.balance import OutOfBalance, check_balance
 from analog2spice.results.breakdowns import first_breakdown
 from analog2spice.results.traces import Run
 from analog2spice.solving.ngspice import NoSteadyState, Stalled, run_circuit
+from analog2spice.solving.period import with_sampled_rules
 from analog2spice.solving.pipe_ranges import unforeseen_boiling, with_pipe_ranges
 from analog2spice.system.model import Model
 from analog2spice.system.steady_controls import steady_system
@@ -31,7 +32,7 @@ _FLOW_LAG = 0.005
 def solve(system: System) -> Run:
     """Where a pump's head rises with its flow, the flow must jump unless some inertia slows it."""
     if system.simulation.extended:
-        return _solve(system if system.simulation.circuit == "direct" else _before_a_breakdown(system))
+        return _solve_period(system)
     try:
         return _solve(system)
     except Stalled as stall:
@@ -47,16 +48,20 @@ def solve(system: System) -> Run:
         raise
 
 
-def _before_a_breakdown(system: System) -> System:
-    """The direct circuit shows how much of an extended period means something."""
-    model = Model(system)
-    if not (breakdown := first_breakdown(model, run_direct(build_direct(model)).traces)):
-        return system
+def _solve_period(system: System) -> Run:
+    """The direct circuit shows whether rules must be sampled, and how much of the period means something."""
+    is_direct = system.simulation.circuit == "direct"
+    run = _solve(system) if is_direct else run_direct(build_direct(Model(system)))
+    if sampled := with_sampled_rules(system, run):
+        return _solve_period(sampled)
+    if is_direct:
+        return run
+    if not (breakdown := first_breakdown(run.circuit.model, run.traces)):
+        return _solve(system)
     if not breakdown.time:
         raise InputError(breakdown.reason)
-    return system.with_tables(
-        {"simulation": {"duration": breakdown.time}, "notes": (*system.notes, breakdown.warning)}
-    )
+    shorter = {"simulation": {"duration": breakdown.time}, "notes": (*system.notes, breakdown.warning)}
+    return _solve(system.with_tables(shorter))
 
 
 def _solve(system: System, boiling: frozenset[str] = frozenset()) -> Run:

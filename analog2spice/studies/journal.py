@@ -1,7 +1,7 @@
 """A sweep's runs saved as they finish, so that no sweep into that folder need do them again."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -15,11 +15,15 @@ from analog2spice.results.inputs import read_own
 from analog2spice.studies.first_journal import first_rows
 from analog2spice.studies.marks import mark_of
 from analog2spice.studies.runs import Plan, SweepRun
+from analog2spice.studies.second_journal import with_rules_as_they_were
+from analog2spice.system.system import System
 from analog2spice.version import __version__
 
 TABLE, UNFINISHED_TABLE = "sweep.csv", "sweep-unfinished.csv"
 _JOURNAL, _LOCK = ".sweep-journal", ".sweep-lock"
 _FORMAT = 2
+# A system as it is marked today, and as it was in earlier releases.
+_SPELLINGS: tuple[Callable[[System], System], ...] = (lambda system: system, with_rules_as_they_were)
 
 
 class Journal:
@@ -27,7 +31,7 @@ class Journal:
 
     def __init__(self, folder: Path, plan: Plan) -> None:
         self.folder, self.plan = folder, plan
-        self._system = mark_of(plan.system)
+        self._marks = [mark_of(spelling(plan.system)) for spelling in _SPELLINGS]
         self.earlier: dict[int, SweepRun] = {}
         # The version of analog2spice that made each earlier run.
         self.versions: dict[int, str] = {}
@@ -53,13 +57,15 @@ class Journal:
             lines = (self._line(number, run) for number, run in enumerate(runs) if not run.error)
             write_files(self.folder, {_JOURNAL: "".join(lines)})
 
-    def _inputs(self, number: int) -> str:
+    def _inputs(self, number: int, spelling: int = 0) -> str:
         plan, settings = self.plan, self.plan.settings(number)
         # In another fluid, a head that was written as a pressure differs from one written as a length.
         if any(key.lower().startswith("fluid") for key in settings):
             with suppress(InputError):
-                return mark_of(plan.system.with_values(settings), plan.circuit, plan.parts)
-        return mark_of(self._system, settings, plan.circuit, plan.parts)
+                return mark_of(
+                    _SPELLINGS[spelling](plan.system.with_values(settings)), plan.circuit, plan.parts
+                )
+        return mark_of(self._marks[spelling], settings, plan.circuit, plan.parts)
 
     def _line(self, number: int, run: SweepRun) -> str:
         row = {
@@ -85,7 +91,8 @@ class Journal:
                     by_inputs[row["inputs"]] = line
         names: dict[tuple[str, ...], tuple[str, ...]] = {}
         for number in range(len(self.plan) if lines else 0):
-            found = by_inputs.get(self._inputs(number))
+            marks = (self._inputs(number, spelling) for spelling in range(len(_SPELLINGS)))
+            found = next(filter(None, map(by_inputs.get, marks)), None)
             # A damaged row is a run to do again.
             with suppress(ValueError, TypeError, KeyError, AttributeError):
                 self._restore(number, json.loads(found) if found else by_number[number], names)

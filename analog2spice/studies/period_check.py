@@ -15,6 +15,7 @@ from analog2spice.results.period_verdict import PeriodJudge
 from analog2spice.spice.supervision import current_watch
 from analog2spice.studies.energy_check import compare_energy
 from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.period.timers import sampling_step
 from analog2spice.system.system import System
 from analog2spice.wording import hours_and_minutes
 
@@ -35,6 +36,8 @@ def compare_with_epanet(judge: PeriodJudge, system: System) -> Comparison:
     assert result.time is not None
     watched = {*system.pump, *judge.circuit.model.switches}
     step = _LONGER_STEP if len(system.links) * judge.end > _LARGE else _STEP
+    if judge.circuit.system.period.sample_rules:
+        step = round(sampling_step(judge.circuit.system.period))
     fine, coarser, usual = (
         solve_period(system, result.time, watched, s, current_watch.get().progress)
         for s in (step, _COARSER * step, None)

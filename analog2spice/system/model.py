@@ -21,11 +21,13 @@ from analog2spice.system.laws.law import (
     NodeLaw,
 )
 from analog2spice.system.laws.logic import AnyLaw, with_flip_flops
+from analog2spice.system.laws.switch import Switch
 from analog2spice.system.network.driving import with_driven_keys
 from analog2spice.system.network.ranges import PipeRanges
 from analog2spice.system.network.references import read_signal
 from analog2spice.system.network.supply import check_supply, grounded
-from analog2spice.system.period.switching import Latches, Switching
+from analog2spice.system.period.switched_links import SwitchedLink
+from analog2spice.system.period.switching import switches
 from analog2spice.system.period.tank_limits import within_tank_limits
 from analog2spice.system.period.unrolling import as_run, pattern_law
 from analog2spice.system.signals import outlet_key, state_key
@@ -82,14 +84,13 @@ class Model:
             owner: self._made(driven.drivers[owner][1].law(key, read, context))
             for owner, (key, _) in ({} if system.is_steady else timed.drivers).items()
         }
-        # For each link that controls and rules switch, the latch of each value that a key may take.
-        self.switches: dict[str, Latches] = {}
+        # For each link that controls and rules act on.
+        self.switches: dict[str, Switch] = {}
         if context.extended:
             self._extend()
 
     def _extend(self) -> None:
-        self._switching = Switching(self.given._actions, self.given, self.system, self.context)
-        self.switches = self._switching.latches
+        self.switches = switches(self.given._actions, self.given, self.system, self.context)
         ends = self.system.tank.keys()
         for name, link in self.system.links.items():
             if name in self.switches or link.from_ in ends or link.to in ends:
@@ -102,8 +103,17 @@ class Model:
     def period_law(self, name: str, law_of: Callable[[Link], LinkLaw]) -> LinkLaw:
         """A link's law with its controls and its tanks' limits, from the law that it has in each state."""
         link = self.system.links[name]
-        law = self._switching.law(name, law_of) if name in self.switches else law_of(link)
+        switch = self.switches.get(name)
+        law = SwitchedLink(link, switch, self.given, self.context).law(law_of) if switch else law_of(link)
         return self._made(within_tank_limits(law, link, self.system, self.context))
+
+    def switched_keys(self, name: str, values: Mapping[str, Any]) -> dict[str, tuple[tuple[Any, ...], Any]]:
+        """For each key of a link that is switched: its choices, and the number of the one in `values`."""
+        kind, switch = self.system.links[name].kind, self.switches[name]
+        return {
+            key: (register.choices, register.chosen(lambda latch: values[state_key(kind, name, latch)]))
+            for key, register in switch.registers.items()
+        }
 
     def _made(self, law: AnyLaw) -> AnyLaw:
         return law if self._ideal or not law.states else with_flip_flops(law, self.context)

@@ -7,8 +7,8 @@ from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.model import Model
 from analog2spice.system.network.schedules import elements, schedules
 from analog2spice.system.patterns import Patterned, Recurring
+from analog2spice.system.period.status import ACTIVE, WIDE_OPEN
 from analog2spice.system.schedule import Schedule
-from analog2spice.system.signals import state_key
 from analog2spice.system.system import System
 
 
@@ -71,9 +71,7 @@ def _level(model: Model, name: str, values: Mapping[str, float]) -> float:
 
 
 def _switched(model: Model, name: str, values: Mapping[str, float]) -> Iterator[tuple[str, Any]]:
-    link = model.given.links[name]
-    for key, latches in model.switches.get(name, {}).items():
-        set_ = (
-            value for value, latch in latches.items() if values[state_key(link.kind, name, latch.name)] > 0.5
-        )
-        yield key, next(set_, getattr(link, key))
+    keys = model.switched_keys(name, values) if name in model.switches else {}
+    state = {key: choices[chosen] for key, (choices, chosen) in keys.items()}
+    state |= {"setting": None} if state.get(WIDE_OPEN) else {}
+    return ((key, value) for key, value in state.items() if key not in (WIDE_OPEN, ACTIVE))

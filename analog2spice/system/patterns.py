@@ -63,6 +63,17 @@ class Recurring(Schedule):
 
 
 @dataclass(frozen=True, slots=True)
+class Pulses(Schedule):
+    """Equal pulses at equal intervals, four points each, which a circuit can make without a list."""
+
+    @property
+    def shape(self) -> tuple[float, ...]:
+        """The two levels, the first pulse's start, its rise, fall and width, and the interval."""
+        start, up, down, end, again = self.times[:5]
+        return *self.values[:2], start, up - start, end - down, down - up, again - start
+
+
+@dataclass(frozen=True, slots=True)
 class Patterned(Schedule):
     """A sum of base values, each times its pattern if it names one.
 

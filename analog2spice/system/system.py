@@ -12,9 +12,9 @@ from analog2spice.system.fields import starting_factors, weight_and_density
 from analog2spice.system.network.checks import check_system
 from analog2spice.system.network.driving import check_drivers
 from analog2spice.system.network.network import Network
-from analog2spice.system.period.actions import Action, actions_by_link
+from analog2spice.system.period.actions import LinkAction, actions_by_link
 from analog2spice.system.period.prices import check_prices
-from analog2spice.system.period.switching import Switching
+from analog2spice.system.period.switching import switches
 from analog2spice.system.settings import Fluid
 from analog2spice.system.tables import KeyProblem
 from analog2spice.system.toml_text import toml_text
@@ -28,7 +28,7 @@ class System(Network):
     # The .inp file of which this is an unchanged reading, so that EPANET can check it.
     _epanet_source: Any = PrivateAttr(default=None)
     # For an extended period, what controls and rules would do to each link.
-    _actions: dict[str, list[Action]] = PrivateAttr(default_factory=dict)
+    _actions: dict[str, list[LinkAction]] = PrivateAttr(default_factory=dict)
     # The file that it came from, for messages.
     _origin: str = PrivateAttr(default="")
 
@@ -51,7 +51,7 @@ class System(Network):
                 raise KeyProblem(("simulation", "duration"), advice)
             check_prices(self)
             self._actions = actions_by_link(self)
-            Switching(self._actions, self, self, self.context())
+            switches(self._actions, self, self, self.context())
 
     def __eq__(self, other: object) -> bool:
         keys = type(self).model_fields.keys() - {"notes"}

@@ -17,7 +17,8 @@ def gate_of(model: Model, name: str) -> LinkLaw | None:
     link = model.system.links[name]
     if {link.from_, link.to} <= model.system.tank.keys():
         return None
-    if model.switches.get(name, {}).keys() - {"closed"} or model.links[name].balance == context.shut:
+    switched = model.switches[name].registers.keys() if name in model.switches else set()
+    if switched - {"closed"} or model.links[name].balance == context.shut:
         return None
 
     def frictionless(pipe: Link) -> LinkLaw:

@@ -11,13 +11,16 @@ from analog2spice.circuits.direct.least_slope import least_slope
 from analog2spice.spice.circuit import Device
 from analog2spice.system.laws.expressions import Expr, as_expr, named, variable, where
 from analog2spice.system.laws.law import DROP, FLOW, Context, LinkLaw
-from analog2spice.system.period.switching import SHARE
+from analog2spice.system.period.switched_links import SHARE
 
 STARTING = variable("starting")
 # Enough for every attempt that the aids make.
 ITERATIONS = 640
 # Over an extended period: those of a step before it has the aids, and enough for two attempts with them.
 _PLAIN_ITERATIONS, _ITERATIONS_IN_A_STEP = 20, 190
+# A step of more iterations has seen a link open or shut. With its old pivots, round-off can then reach
+# centimetres, so a network of up to so many links, in which new ones cost little, gets them at once.
+_SMOOTH_STEP, _QUICK_TO_PIVOT = 3.0, 50
 AIDS = "newton.lib"
 CLOCK = [
     ".global run_clock",
@@ -70,6 +73,8 @@ def with_aids(circuit: Analog, reason: str = "ngspice does not converge without 
         options["gminsteps"] = 1
     if circuit.context.extended:
         settings["again"], options["itl4"] = _PLAIN_ITERATIONS, _ITERATIONS_IN_A_STEP
+        if len(circuit.system.links) <= _QUICK_TO_PIVOT:
+            settings["patience"] = _SMOOTH_STEP
     aids = Device("Xnewton_aids", ("round",), "newton_aids", settings, f"This netlist has aids, as {reason}.")
     return replace(
         circuit,

@@ -70,7 +70,7 @@ def _keyed_element(element: Link | Node, context: Context) -> Link | Node:
     if isinstance(element, Link) and getattr(element, "as_epanet", False):
         # Where EPANET's constants make no difference to a link, it is the library's ordinary part.
         ordinary = element.model_copy(update={"as_epanet": False})
-        same = not context.simulation.duration or isinstance(element, Pipe)
+        same = not context.simulation.duration or (isinstance(element, Pipe) and not context.extended)
         element = ordinary if same and ordinary.law(context) == element.law(context) else element
     if isinstance(element, Pipe):
         if element.nominal_size:

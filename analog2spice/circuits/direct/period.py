@@ -11,6 +11,7 @@ from analog2spice.system.elements.pattern import Pattern
 from analog2spice.system.laws.expressions import variable
 from analog2spice.system.laws.law import State
 from analog2spice.system.laws.logic import Master
+from analog2spice.system.period.timers import most_switches
 
 # Only a demand that is forced through shut links takes a head this many typical heads below zero.
 ABSURD = 100
@@ -48,7 +49,9 @@ def write_latches(writer: PartWriter, states: Sequence[State]) -> list[State]:
         for pin, margin in (("set", master.latch.set), ("reset", master.latch.reset)):
             writer.add(f"B{name}_{pin}", (f"{name}_{pin}", "0"), f"V = {writer.spell(margin)}")
         pins = name, "0", f"{name}_set", f"{name}_reset", master.name
-        writer.add(f"X{name}", pins, "latch", switching_time=circuit.context.switching_time)
+        # The lamp lights a little after the results would show chatter.
+        most = most_switches(circuit.system.period, circuit.context) + 2
+        writer.add(f"X{name}", pins, "latch", switching_time=circuit.context.switching_time, most=most)
         written |= {master.name, name}
     if written and _LATCH not in circuit.libraries:
         circuit.libraries.append(_LATCH)

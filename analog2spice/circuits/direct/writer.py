@@ -8,9 +8,10 @@ from analog2spice.circuits.direct.parameters import RESERVED, Parameters
 from analog2spice.spice.circuit import Device, Part, Probe
 from analog2spice.spice.names import Names
 from analog2spice.spice.syntax import number, pairs
-from analog2spice.system.laws.expressions import Expr, variable, variables
+from analog2spice.system.laws.expressions import WIRED, Expr, variable, variables
 from analog2spice.system.laws.formulas import Formula
 from analog2spice.system.laws.law import FLOW, RUNNING, State
+from analog2spice.system.patterns import Pulses
 from analog2spice.system.signals import state_key
 
 
@@ -48,6 +49,7 @@ class PartWriter:
         # How each variable of a law is read in this part.
         self.reads = {RUNNING.name: "time" if flat else "running()"}
         self._schedules: dict[str, str] = {}
+        self._wired: set[str] = set()
         # How this part works out each of its signals, for other parts that read them.
         self.offers: dict[str, str] = {}
         # The signals of other parts that it reads, and the port on which each comes in.
@@ -126,6 +128,8 @@ class PartWriter:
 
     def source(self, expr: Expr, flows: int = 0) -> str:
         """The waveform of an independent source that follows a constant or a schedule."""
+        if isinstance(expr.data, Pulses):
+            return f"PULSE({' '.join(map(number, expr.data.shape))})"
         if expr.op == "schedule":
             scale = float(self.per_ampere) ** flows
             levels = (level * scale for level in expr.data.values)
@@ -148,6 +152,8 @@ class PartWriter:
             )
         if expr.op == "schedule":
             return f"v({self._schedule(expr)})"
+        if expr.op == "named" and expr.data == WIRED:
+            return self._wire(expr)
         if self.flat:
             return None
         name = expr.name
@@ -157,6 +163,12 @@ class PartWriter:
             return self._parameters.named(name, expr.data)
         text = self._parameters.text(expr.data)
         return text if expr.data.is_name else f"({text})"
+
+    def _wire(self, expr: Expr) -> str:
+        if expr.name not in self._wired:
+            self._wired.add(expr.name)
+            self.add(f"B{expr.name}", (expr.name, "0"), f"V = {self.spell(expr.args[0])}")
+        return f"v({self.node(expr.name)})"
 
     def _function(self, name: str, expr: Expr) -> str:
         """A call of it. Where the part has many flows, the one function of the flow serves them all."""

@@ -174,7 +174,7 @@ class Formulation:
         for kind, expr in law.outputs.items():
             output = substitute(expr, bindings)
             if output.op not in ("variable", "constant"):
-                output = program.let(f"{kind}_meter", owner, SIGNAL_QUANTITIES[kind], output)
+                output = program.let(f"{kind}_meter", owner, SIGNAL_QUANTITIES.get(kind, "number"), output)
             program.reported[f"{kind}:{owner[1]}"] = output
 
     def _ends(self, branch: Branch) -> dict[str, Expr]:

@@ -1,12 +1,16 @@
 """EPANET's rules as the rules of a system file."""
 
+import math
 from collections import defaultdict
 from functools import cached_property
 
 from analog2spice.readers.epanet import codes
 from analog2spice.readers.epanet.conventions import Conventions
 from analog2spice.readers.epanet.engine import Engine
+from analog2spice.readers.epanet.links import speed_keys
 from analog2spice.system.overrides import Data
+from analog2spice.system.patterns import DAY
+from analog2spice.system.units.quantities import FOOT
 
 _OR, _SYSTEM = 3, 8
 _DEMAND, _HEAD, _GRADE, _LEVEL, _PRESSURE, _FLOW, _STATUS, _SETTING, _POWER, _TIME, _CLOCK, _FILL, _DRAIN = (
@@ -14,6 +18,7 @@ _DEMAND, _HEAD, _GRADE, _LEVEL, _PRESSURE, _FLOW, _STATUS, _SETTING, _POWER, _TI
 )
 _EQUAL, _UNEQUAL, _AT_MOST, _AT_LEAST, _BELOW, _ABOVE = range(6)
 _STATUSES = {1: "open", 2: "closed", 3: "active"}
+_ALWAYS = {"watch": "time", "above": 0.0}
 # EPANET compares values to this much of their units, and gives it to < and > rather than to <= and >=.
 _TOLERANCE = 1e-3
 _BOUNDS: dict[int, list[dict[str, int]]] = {
@@ -65,7 +70,7 @@ class RuleReader:
                 self._actions("getthenaction", index, thens),
                 self._actions("getelseaction", index, elses),
             )
-            rule = {"when": when, "then": then, "else": otherwise, "priority": priority}
+            rule = {"when": when, "then": then, "else": otherwise, "priority": priority, "as_epanet": True}
             rules[name if name not in rules else f"{name} ({index})"] = rule
         return rules
 
@@ -74,14 +79,12 @@ class RuleReader:
     ) -> list[Data]:
         """Those of which any one satisfies the premise. EPANET takes one that makes no sense as false."""
         if variable in (_TIME, _CLOCK):
-            watch = "time" if variable == _TIME else "clock"
-            if variable == _CLOCK:
-                value = min(value, 86400)
-            keys = {_EQUAL: ["at"], _UNEQUAL: ["below", "above"], _AT_MOST: ["below"], _BELOW: ["below"]}
-            return [{"watch": watch, key: value} for key in keys.get(relation, ["above"])]
+            return _on_time("time" if variable == _TIME else "clock", relation, int(value))
         if status in _STATUSES:
             chosen = (code for code in _STATUSES if relation == (_EQUAL if code == status else _UNEQUAL))
             return [{"watch": f"status:{self._links[index - 1]}", "is": _STATUSES[code]} for code in chosen]
+        if variable == _SETTING and (fixed := self._fixed_setting(index)) is not None:
+            return [_ALWAYS] * _holds(fixed, relation, value)
         if not (measure := self._measure(kind, index, variable)):
             return []
         watch, unit, zero = measure
@@ -94,6 +97,15 @@ class RuleReader:
         if variable == _FLOW:
             bounds = [either for each in bounds for either in _either_way(each)]
         return [{"watch": watch, **each} for each in bounds]
+
+    def _fixed_setting(self, index: int) -> float | None:
+        """To EPANET, the setting of a pipe is its roughness, and that of a GPV the number of its curve."""
+        name = self._links[index - 1]
+        if name in self._data["pipe"]:
+            per_foot = 1000 * FOOT / self._units.length if "roughness" in self._data["pipe"][name] else 1
+            return float(self._engine("getlinkvalue", index, codes.ROUGHNESS)) / per_foot
+        is_gpv = self._data["valve"].get(name, {}).get("type") == "gpv"
+        return float(self._engine("getlinkvalue", index, codes.GPV_CURVE)) if is_gpv else None
 
     def _measure(self, kind: int, index: int, variable: int) -> tuple[str, float, float] | None:
         """What to watch, the size of the file's unit for it, and its value where the file's is zero."""
@@ -125,27 +137,46 @@ class RuleReader:
         return f"head:{name}", unit, 0.0 if variable in (_HEAD, _GRADE) else floor
 
     def _actions(self, function: str, rule: int, count: int) -> dict[str, Data]:
-        """OPEN acts only on a link that is closed, so CLOSED leaves it ready to open fully."""
+        """Of two on one link, the first counts."""
         actions: dict[str, Data] = {}
         for number in range(1, count + 1):
             index, status, _ = self._engine(function, rule, number)
-            setting = -1.0 if status in _STATUSES else float(self._written[function, rule][number - 1])
             name = self._links[index - 1]
-            valve, is_pump = self._data["valve"].get(name), name in self._data["pump"]
-            if _STATUSES.get(status) == "open":
-                changes: Data = {"closed": False}
-            elif _STATUSES.get(status) == "closed" or (is_pump and setting == 0):
-                changes = {"closed": True} | (
-                    {"speed": 1.0} if is_pump else {"setting": None} if valve else {}
+            if status in _STATUSES:
+                changes: Data = (
+                    {} if _STATUSES[status] == "active" else {"closed": _STATUSES[status] == "closed"}
                 )
-            elif status in _STATUSES:
-                continue
-            elif valve:
-                changes = {"closed": False, "setting": self._units.setting(valve["type"], setting)}
             else:
-                changes = {"closed": False, "speed": setting}
+                setting, valve = (
+                    float(self._written[function, rule][number - 1]),
+                    self._data["valve"].get(name),
+                )
+                changes = (
+                    {"setting": self._units.setting(valve["type"], setting)} if valve else speed_keys(setting)
+                )
             actions.setdefault(name, changes)
         return actions
+
+
+def _holds(value: float, relation: int, threshold: float) -> bool:
+    excess = (value - threshold) / _TOLERANCE
+    return any(
+        each.get("above", -math.inf) <= excess <= each.get("below", math.inf) for each in _BOUNDS[relation]
+    )
+
+
+def _on_time(watch: str, relation: int, seconds: float) -> list[Data]:
+    """EPANET counts whole seconds, so what is later than a time begins one second after it."""
+    before, after = (min(time, DAY) if watch == "clock" else time for time in (seconds, seconds + 1))
+    bounds = {
+        _EQUAL: {"at": before},
+        _UNEQUAL: {"below": before, "above": after},
+        _BELOW: {"below": before},
+        _AT_MOST: {"below": after},
+        _AT_LEAST: {"above": before},
+        _ABOVE: {"above": after},
+    }
+    return [{"watch": watch, key: time} for key, time in bounds[relation].items()]
 
 
 def _either_way(bounds: dict[str, float]) -> list[dict[str, float]]:

@@ -41,6 +41,11 @@ class Link(Table):
         """Whether an ideal check valve belongs to the link."""
         return False
 
+    @property
+    def setting_key(self) -> str | None:
+        """The key that is its setting, where it has one."""
+        return None
+
     def open_law(self, context: Context) -> LinkLaw:
         raise NotImplementedError
 

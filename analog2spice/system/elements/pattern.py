@@ -37,6 +37,9 @@ class Period(Table):
     output_step: Duration | None = None
     # The time of day at time zero.
     clock: ClockTime = 0.0
+    # With `sample_rules`, rules that are `as_epanet` are looked at only at every `rule_step`.
+    rule_step: Duration = 360.0
+    sample_rules: bool = False
     # Of any pump that has none of its own, for the energy that it uses.
     efficiency: Positive = 0.75
     # Per kWh, for any pump that has no price of its own.

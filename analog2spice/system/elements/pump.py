@@ -137,6 +137,10 @@ class Pump(Link):
         return self.check_valve or self.power is not None
 
     @property
+    def setting_key(self) -> str:
+        return "speed"
+
+    @property
     def _fitted(self) -> bool:
         return self.curve_fit == "power" or len(self.curve or ()) == 1
 

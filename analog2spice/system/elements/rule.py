@@ -73,6 +73,10 @@ class Rule(Table):
 
     A list within `when` holds if any of its conditions does. Where rules contradict each other the higher
     `priority` wins, and then the earlier rule.
+
+    A rule that is `as_epanet` is one of EPANET's [RULES]. It sees the network as it was just before each
+    moment. Its `closed = false` alone opens a closed link fully, or at rated speed, and leaves any other as
+    it is; and its `closed = true` alone does not act on a link that has shut by itself.
     """
 
     kind: ClassVar[str] = "rule"
@@ -81,3 +85,4 @@ class Rule(Table):
     then: dict[str, dict[str, Any]]
     else_: dict[str, dict[str, Any]] = Field(default_factory=dict, alias="else")
     priority: Number = 0.0
+    as_epanet: bool = False

@@ -11,7 +11,8 @@ from analog2spice.system.elements.driven_key import DrivenKey, Read
 from analog2spice.system.fields import Positive, measured, read_signal_value
 from analog2spice.system.laws.expressions import Expr, as_expr, clip, parameter, variable, where
 from analog2spice.system.laws.law import Context, Driven, Latch, Law, State
-from analog2spice.system.laws.logic import all_of, contact, follower, is_set, selector
+from analog2spice.system.laws.logic import all_of, follower, is_set
+from analog2spice.system.laws.switch import Action, Switch
 from analog2spice.system.signals import quantity_of
 from analog2spice.system.tables import Table
 
@@ -85,21 +86,22 @@ class Triggers:
         start = key.own.at(0)
         # A trigger that brings back the key's own value needs no latch of its own.
         usual = next((move for move in moves if move and key.own.values == (move[0],)), None)
-        firings = [self._firing(number, read) for number in range(len(self.members))]
-        latches = selector(list(zip(firings, moves, strict=True)), usual, "fired")
-        states: list[State] = list(latches.values())
-        if len(latches) > 1:
-            # So that the key's own value has no say while one latch hands over to another.
-            away = [(firing, move != usual) for firing, move in zip(firings, moves, strict=True)]
-            states += selector(away, False, "moved").values()
-        unmoved = 1 - contact(states[-1].name) if states else as_expr(1)
-        shares = {usual: unmoved} | {move: contact(latch.name) for move, latch in latches.items()}
+        actions = [
+            Action(self._firing(number, read), {"fired": move, "moved": move != usual})
+            for number, move in enumerate(moves)
+        ]
+        # With several moves, one more latch keeps the key's own value out while they hand over.
+        several = {"moved": False} if len({*moves} - {usual}) > 1 else {}
+        switch = Switch(actions, {"fired": usual} | several, context)
+        states, shares = list(switch.states), switch.registers["fired"].shares
+        if several:
+            shares[usual] = switch.registers["moved"].shares[False]
         for number, move in enumerate(moves):
             states += self._memory(number, shares[move] - 0.5, read, context)
         own = context.timed("own", key.own)
         targets = {move: parameter("to", move[0]) if move else own for move in shares}
         if not any(trigger.rate for trigger in self.members):
-            target = sum((shares[move] * (targets[move] - own) for move in latches), own)
+            target = sum((shares[move] * (targets[move] - own) for move in shares if move != usual), own)
             states.append(follower("output", target, start, context))
             return Law(states=tuple(states), outputs={"output": variable("output")})
         reach = self.stand_in(key, own).values

@@ -107,6 +107,10 @@ class Valve(Link):
         return self.type in _SETTING_QUANTITIES
 
     @property
+    def setting_key(self) -> str:
+        return "setting" if self.type else "opening"
+
+    @property
     def lacks_its_setting(self) -> bool:
         return self.type in _SETTING_QUANTITIES and self.setting is None
 

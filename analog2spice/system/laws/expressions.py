@@ -12,6 +12,8 @@ from analog2spice.system.laws.formulas import Formula
 from analog2spice.system.schedule import Schedule
 
 Operand = Union["Expr", float]
+# The `data` of a named value that is a wire.
+WIRED = "wire"
 
 
 @dataclass(slots=True, unsafe_hash=True)
@@ -101,6 +103,11 @@ def scheduled(name: str, schedule: Schedule, quantity: str = "number") -> Expr:
 def named(name: str, expr: Operand, quantity: str = "number") -> Expr:
     """An intermediate value worth a name of its own on the op-amp computer."""
     return Expr("named", (as_expr(expr),), None, name, quantity)
+
+
+def wire(name: str, expr: Expr) -> Expr:
+    """A named value that a circuit works out once, on a net of its own, for all that read it."""
+    return Expr("named", (expr,), WIRED, name, "number") if expr.args else expr
 
 
 def minimum(left: Operand, right: Operand) -> Expr:

@@ -4,7 +4,6 @@ A condition is a margin, and is true while that is positive. So AND is the least
 greatest, and NOT a change of sign.
 """
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import TypeVar
@@ -21,10 +20,9 @@ from analog2spice.system.laws.expressions import (
 )
 from analog2spice.system.laws.law import Context, Latch, Law, State
 
-Choice = TypeVar("Choice", bound=Hashable)
 AnyLaw = TypeVar("AnyLaw", bound=Law)
 
-NEVER = as_expr(-1)
+ALWAYS, NEVER = as_expr(1), as_expr(-1)
 # A step's error in a master reveals a switch that the solver did not foresee.
 _ERROR = 1e-3
 
@@ -37,11 +35,17 @@ class Master(State):
 
 
 def all_of(*conditions: Expr) -> Expr:
-    return reduce(minimum, conditions)
+    telling = [each for each in conditions if each != ALWAYS]
+    return NEVER if NEVER in telling else reduce(minimum, telling) if telling else ALWAYS
 
 
 def any_of(*conditions: Expr) -> Expr:
-    return reduce(maximum, conditions) if conditions else NEVER
+    telling = [each for each in conditions if each != NEVER]
+    return ALWAYS if ALWAYS in telling else reduce(maximum, telling) if telling else NEVER
+
+
+def unless(condition: Expr) -> Expr:
+    return NEVER if condition == ALWAYS else ALWAYS if condition == NEVER else -condition
 
 
 def contact(latch: str) -> Expr:
@@ -58,26 +62,6 @@ def follower(name: str, target: Expr, start: float, context: Context) -> State:
     own = variable(name)
     held = parameter(f"{name}_start", start) - own
     return State(name, "number", target - own, context.switching_time, held, start, stiff=True)
-
-
-def selector(actions: Sequence[tuple[Expr, Choice]], usual: Choice, name: str) -> dict[Choice, Latch]:
-    """A latch for each choice but the usual one, which holds while none of them is set.
-
-    A choice is made while its condition is true, and kept until another is. The first action has priority.
-    """
-    acting = [
-        (all_of(condition, *(-other for other, rival in actions[:number] if rival != choice)), choice)
-        for number, (condition, choice) in enumerate(actions)
-    ]
-    others = list(dict.fromkeys(choice for _, choice in actions if choice != usual))
-    return {
-        choice: Latch(
-            f"{name}_{number}" if others[1:] else name,
-            set=any_of(*(condition for condition, made in acting if made == choice)),
-            reset=any_of(*(condition for condition, made in actions if made != choice)),
-        )
-        for number, choice in enumerate(others, start=1)
-    }
 
 
 def with_flip_flops(law: AnyLaw, context: Context) -> AnyLaw:

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 from analog2spice.system import overrides
 from analog2spice.system.elements.control import Control
 from analog2spice.system.elements.link import Link
+from analog2spice.system.elements.pump import Pump
 from analog2spice.system.elements.rule import Condition
 from analog2spice.system.network.network import Network
 from analog2spice.system.tables import KeyProblem
@@ -18,36 +19,59 @@ SHORT_OF = 2e-5
 
 
 @dataclass(frozen=True)
-class Action:
-    """While `when` is as true as `holds`, a link's keys get these values."""
+class LinkAction:
+    """While `when` is as true as `holds`, a link's keys get these values, if its status is as it `needs`."""
 
     path: tuple[str, ...]
     when: tuple[tuple[Condition, ...], ...]
     holds: bool
     values: Mapping[str, Any]
+    as_epanet: bool = False
+    needs: Literal["closed", "not closed", "none"] | None = None
+
+    @property
+    def conditions(self) -> list[Condition]:
+        return [condition for group in self.when for condition in group]
 
 
-def actions_by_link(system: Network) -> dict[str, list[Action]]:
+def actions_by_link(system: Network) -> dict[str, list[LinkAction]]:
     """As in EPANET, controls override rules, and a later control an earlier one."""
     found = defaultdict(list)
-    for path, when, holds, name, changes in _written(system):
+    for name, action in _written(system):
         if name not in system.links:
             raise KeyProblem(
-                path, f"there is no link {name!r}; {nearest(name, system.links) or 'check the name'}"
+                action.path, f"there is no link {name!r}; {nearest(name, system.links) or 'check the name'}"
             )
+        link = system.links[name]
+        action = _as_epanet_means_it(action, link) if action.as_epanet else action
         try:
-            found[name].append(Action(path, when, holds, _values(system.links[name], changes)))
+            found[name].append(replace(action, values=_values(link, action.values)))
         except KeyProblem as fault:
-            raise KeyProblem(path, f"{'.'.join((name, *fault.path[-1:]))}: {fault.problem}") from None
+            raise KeyProblem(action.path, f"{'.'.join((name, *fault.path[-1:]))}: {fault.problem}") from None
     return dict(found)
 
 
-def _written(system: Network) -> Iterator[tuple[tuple[str, ...], Any, bool, str, Mapping[str, Any]]]:
+def _written(system: Network) -> Iterator[tuple[str, LinkAction]]:
     for number, control in reversed(list(enumerate(system.control, start=1))):
-        yield ("control", str(number)), ((_condition(system, control),),), True, control.link, control.set
+        when = ((_condition(system, control),),)
+        yield control.link, LinkAction(("control", str(number)), when, True, control.set)
     for name, rule in sorted(system.rule.items(), key=lambda named: -named[1].priority):
         for holds, links in ((True, rule.then), (False, rule.else_)):
-            yield from ((("rule", name), rule.when, holds, link, changes) for link, changes in links.items())
+            for link, changes in links.items():
+                yield link, LinkAction(("rule", name), rule.when, holds, changes, rule.as_epanet)
+
+
+def _as_epanet_means_it(action: LinkAction, link: Link) -> LinkAction:
+    """STATUS IS OPEN, CLOSED or ACTIVE. The last changes nothing, but outranks other rules all the same."""
+    if not action.values:
+        return replace(action, values={"closed": False}, needs="none")
+    if action.values == {"closed": True}:
+        return replace(action, needs="not closed")
+    if action.values == {"closed": False}:
+        fully: dict[str, Any] = {"speed": 1.0} if isinstance(link, Pump) and not link.motor else {}
+        fully |= {"setting": None} if link.setting_key == "setting" else {}
+        return replace(action, values={"closed": False} | fully, needs="closed")
+    return action
 
 
 def _condition(system: Network, control: Control) -> Condition:

@@ -1,106 +1,51 @@
 """The conditions of controls and rules, as margins that are positive while they hold."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 
 from analog2spice.system.elements.rule import Condition
-from analog2spice.system.elements.valve import Valve
-from analog2spice.system.laws.expressions import (
-    Expr,
-    as_expr,
-    clip,
-    parameter,
-    scheduled,
-    substitute,
-    variable,
-    variables,
-    where,
-)
-from analog2spice.system.laws.law import EDGE, FLOW, Context, State
-from analog2spice.system.laws.logic import NEVER, all_of, any_of
+from analog2spice.system.laws.expressions import Expr, as_expr, parameter, variable
+from analog2spice.system.laws.law import Context
+from analog2spice.system.laws.logic import ALWAYS, all_of, any_of, unless
 from analog2spice.system.network.network import Network
 from analog2spice.system.network.references import read_signal
-from analog2spice.system.patterns import DAY, Recurring
+from analog2spice.system.period.status import TRICKLE, WIDE_OPEN, KeyValue, LinkStatus, is_true
 from analog2spice.system.period.tank_limits import reaching_limit
+from analog2spice.system.period.timers import Timers
 from analog2spice.system.period.unrolling import total_demand
-from analog2spice.system.schedule import Schedule
 
-# Less than this share of the typical flow is only what shut links leak.
-TRICKLE = 1e-5
-# A valve that loses this many metres more than it would wide open is regulating.
-_THROTTLING = 1e-3
-# The time constant with which a pressure or a flow is heeded, in switching times.
-_PERSISTENCE = 4
 _DEPTHS = "head", "level", "pressure"
-
-Span = tuple[float, float]
 
 
 class Conditions:
     """`key_value` gives a link's present value of a key that controls may switch."""
 
     def __init__(
-        self, given: Network, system: Network, context: Context, key_value: Callable[[str, str], Expr]
+        self, given: Network, system: Network, context: Context, key_value: KeyValue, timers: Timers
     ) -> None:
-        self._given, self._system, self._context, self._key_value = given, system, context, key_value
-        # The states that conditions have needed since this was last emptied.
-        self.filters: dict[Condition, State] = {}
-        self._timers: dict[Schedule, Expr] = {}
+        self._given, self._system, self._context = given, system, context
+        self._key_value, self._timers = key_value, timers
 
-    def margin(self, when: Sequence[Sequence[Condition]]) -> Expr:
-        return all_of(*(self._any(group) for group in when)) if when else -NEVER
+    def margin(self, when: Sequence[Sequence[Condition]], as_epanet: bool) -> Expr:
+        margins = []
+        for group in when:
+            timer = self._timers.signal(self._timers.spans([[c for c in group if c.is_timed]], as_epanet))
+            margins.append(any_of(timer, *(self._watching(each) for each in group if not each.is_timed)))
+        return all_of(*margins)
 
-    def _any(self, group: Sequence[Condition]) -> Expr:
-        margins = [self._lasting(condition) for condition in group if not condition.is_timed]
-        if timed := [condition for condition in group if condition.is_timed]:
-            margins.append(self._timer(span for condition in timed for span in self._spans(condition)))
-        return any_of(*margins)
+    def can_jump(self, condition: Condition) -> bool:
+        """Whether it watches something that swings while a link switches, unlike a tank's level."""
+        kind, _, name = condition.watch.partition(":")
+        return not (condition.is_timed or (kind in _DEPTHS and name in self._system.sources))
 
-    def _spans(self, condition: Condition) -> list[Span]:
-        """When it holds. A moment lasts just long enough for a latch to take it."""
-        context, begin, end = self._context, condition.above, condition.below
-        if condition.at is not None:
-            begin, end = condition.at, condition.at + 2 * EDGE
-        if condition.watch == "time":
-            return [(begin or 0.0, math.inf if end is None else end)]
-        begin, end = begin or 0.0, DAY if end is None else end
-        clock, days = self._system.period.clock, math.ceil((context.simulation.duration or 0.0) / DAY)
-        past_midnight = DAY * (end < begin)
-        return [
-            (day * DAY + begin - clock, day * DAY + end + past_midnight - clock)
-            for day in range(-1, days + 2)
-        ]
-
-    def _timer(self, spans: Iterable[Span]) -> Expr:
-        steps: list[tuple[float, float]] = [(-1.0, -1.0)]
-        for begin, end in sorted(span for span in spans if span[1] > max(span[0], 0)):
-            if begin <= steps[-1][0] and steps[1:]:
-                steps[-1] = max(end, steps[-1][0]), -1.0
-            else:
-                steps += [(max(begin, 0.0), 1.0), (end, -1.0)]
-        times, levels = zip(*steps, strict=True)
-        square = Recurring(times, levels, True, None)
-        schedule = square.unrolled(self._context.simulation.duration or 0.0, EDGE)
-        return self._timers.setdefault(schedule, scheduled(f"timer_{len(self._timers) + 1}", schedule))
-
-    def _lasting(self, condition: Condition) -> Expr:
-        """Pressures and flows swing while another link switches, so they must hold for longer than that."""
-        margin, (kind, _, name) = self._watching(condition), condition.watch.partition(":")
-        if (kind in _DEPTHS and name in self._system.sources) or not variables(margin):
-            return margin
-        if condition not in self.filters:
-            held = variable(f"holds_{len(self.filters) + 1}")
-            drive, awaited = where(margin, 1, 0) - held, where(held - 0.5, -margin, margin)
-            time = _PERSISTENCE * self._context.switching_time
-            self.filters[condition] = State(held.name, "number", drive, time, stiff=True, threshold=awaited)
-        return variable(self.filters[condition].name) - 0.5
+    def status(self, link: str) -> LinkStatus:
+        return LinkStatus(link, self._system, self._context, self._key_value)
 
     def _watching(self, condition: Condition) -> Expr:
         kind, _, name = condition.watch.partition(":")
         if kind in ("status", "setting") and name not in self._system.links:
             raise ValueError(f"there is no link {name!r}; check the name")
         if condition.is_:
-            return self._status(name, condition.is_)
+            return self.status(name).margin(condition.is_)
         if kind in ("fill_time", "drain_time"):
             return self._within_time(condition, name, 1 if kind == "fill_time" else -1)
         value = self._value(kind, name)
@@ -108,7 +53,14 @@ class Conditions:
         under = [] if condition.below is None else [parameter("below", condition.below) - value]
         if kind in _DEPTHS and name in self._system.tank:
             return all_of(*(reaching_limit(each, name, self._system, self._context) for each in over + under))
-        return all_of(*over, *under)
+        return all_of(*over, *under, self._has_setting(name) if kind == "setting" else ALWAYS)
+
+    def _has_setting(self, name: str) -> Expr:
+        """In EPANET a valve that is fixed open or closed has no setting, and meets no condition on it."""
+        valve = self._system.valve.get(name)
+        if not (valve and valve.type and valve.as_epanet):
+            return ALWAYS
+        return all_of(*(unless(is_true(self._key_value(name, key))) for key in ("closed", WIDE_OPEN)))
 
     def _value(self, kind: str, name: str) -> Expr:
         system = self._system
@@ -142,21 +94,3 @@ class Conditions:
         margins += [] if condition.above is None else [(to_go - condition.above * flow) / tank.surface]
         margins += [] if condition.below is None else [(condition.below * flow - to_go) / tank.surface]
         return all_of(*margins)
-
-    def _status(self, name: str, wanted: str) -> Expr:
-        link, context = self._system.links[name], self._context
-        passing, flow = 0.5 - self._key_value(name, "closed"), variable(f"flow:{name}")
-        regulator = link if isinstance(link, Valve) and link.type in ("prv", "psv", "fcv", "pbv") else None
-        if link.one_way or (regulator and regulator.type in ("prv", "psv")):
-            passing = all_of(passing, clip(flow / (TRICKLE * context.typical_flow) - 1, -1, 1))
-        throttling = NEVER
-        if regulator:
-            drop = variable(f"head:{link.from_}") - variable(f"head:{link.to}")
-            throttling = clip(
-                (drop - substitute(regulator.open_loss(context), {FLOW.name: flow})) / _THROTTLING - 1, -1, 1
-            )
-        return {
-            "closed": -passing,
-            "open": all_of(passing, -throttling),
-            "active": all_of(passing, throttling),
-        }[wanted]

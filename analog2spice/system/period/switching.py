@@ -1,161 +1,163 @@
-"""Links whose keys controls and rules switch. Latches remember the choice, and blend the link's laws."""
+"""Controls and rules as the actions of one switch for each link."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import groupby, product
-from math import prod
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import groupby
 from typing import Any
 
 from analog2spice.system.elements.link import Link
-from analog2spice.system.laws.expressions import Expr, as_expr, maximum, named, variable, where
-from analog2spice.system.laws.law import FLOW, Context, Latch, Limit, LinkLaw, State
-from analog2spice.system.laws.logic import contact, selector
+from analog2spice.system.laws.expressions import Expr, as_expr, variable
+from analog2spice.system.laws.law import Context
+from analog2spice.system.laws.logic import ALWAYS, NEVER, all_of, unless
+from analog2spice.system.laws.switch import Action, Switch, choices_of
 from analog2spice.system.network.network import Network
-from analog2spice.system.period.actions import Action
+from analog2spice.system.period.actions import LinkAction
 from analog2spice.system.period.conditions import Conditions
-from analog2spice.system.period.unrolling import as_run
+from analog2spice.system.period.status import ACTIVE, WIDE_OPEN, remembers_activity
+from analog2spice.system.period.timers import MOMENT, Spans, Timers
+from analog2spice.system.period.timetables import merged
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.tables import KeyProblem
 
-_MOST_STATES = 200
-# How the name of each law's weight in a blend begins.
-SHARE = "share"
-
-# For each key of a link, the latch of each value but its first.
-Latches = dict[str, dict[Any, Latch]]
+# In switching times. A pressure or a flow must outlast the swing of another link's switching.
+_PERSISTENCE = 3.5
+# EPANET's rules act together, on a network in which its controls have already acted.
+_RULE_PERSISTENCE = MOMENT - 1.5
 
 
-class Switching:
-    """The latches of every switched link. A link's output ``closed`` is 1 while its controls keep it shut."""
+def switches(
+    actions: Mapping[str, list[LinkAction]], given: Network, system: Network, context: Context
+) -> dict[str, Switch]:
+    """For each link that can change. `system` is the `given` one with its keys as the run sees them."""
+    builder = _Builder(actions, given, system, context)
+    built = {name: builder.switch(name) for name in dict.fromkeys([*actions, *system.valve])}
+    return {name: switch for name, switch in built.items() if switch.latches}
 
+
+class _Builder:
     def __init__(
-        self, actions: Mapping[str, list[Action]], given: Network, system: Network, context: Context
+        self, actions: Mapping[str, list[LinkAction]], given: Network, system: Network, context: Context
     ) -> None:
         self._given, self._system, self._context = given, system, context
-        self._actions = actions
-        self._conditions = Conditions(given, system, context, self._key_value)
-        self.latches: dict[str, Latches] = {}
-        self._filters: dict[str, list[State]] = {}
-        for name, on_link in actions.items():
-            if latches := self._latches(name, on_link):
-                self.latches[name], self._filters[name] = latches, list(self._conditions.filters.values())
-            self._conditions.filters.clear()
+        self._timers = Timers(given.period, context)
+        self._conditions = Conditions(given, system, context, self._key_value, self._timers)
+        self._watched = {c.watch for each in actions.values() for action in each for c in action.conditions}
+        self._actions = {name: list(self._in_turn(name, each)) for name, each in actions.items()}
+        self._moving = {
+            name: {
+                key
+                for key, values in choices_of(self._usual(name), self._settings(name)).items()
+                if values[1:]
+            }
+            for name in [*actions, *system.valve]
+        }
 
-    def _choices(self, name: str, key: str) -> set[Any]:
-        usual = getattr(self._given.links[name], key)
-        return {action.values.get(key, usual) for action in self._actions.get(name, ())} - {usual}
+    def _in_turn(self, name: str, actions: list[LinkAction]) -> Iterator[tuple[LinkAction, Spans | None]]:
+        """The actions in terms of the link's registers. Timed ones that follow each other are merged."""
+        link = self._given.links[name]
+        key = link.setting_key
+        for (timed, _), run in groupby(actions, partial(_is_timed, link)):
+            stored = [replace(action, values=self._stored(name, action)) for action in run]
+            yield from merged(stored, key, self._timers) if timed else ((each, None) for each in stored)
+            # A timetable would move on behind an action that outranks it and leaves the setting as it is.
+            if not all(_settles(action, key) for action in stored):
+                key = None
+
+    def _stored(self, name: str, action: LinkAction) -> dict[str, Any]:
+        values = dict(action.values)
+        if "setting" in values:
+            values[WIDE_OPEN] = values["setting"] is None
+            if values[WIDE_OPEN]:
+                del values["setting"]
+        if self._tracks_activity(name):
+            if values.get("closed") or values.get(WIDE_OPEN):
+                values[ACTIVE] = False
+            elif "setting" in values and not action.as_epanet:
+                values[ACTIVE] = True
+        return values
+
+    def _tracks_activity(self, name: str) -> bool:
+        return remembers_activity(self._given.links[name]) and f"status:{name}" in self._watched
+
+    def _usual(self, name: str) -> dict[str, Any]:
+        """The value at the start of each key that is set. A valve with no setting keeps the first one."""
+        link, settings = self._given.links[name], self._settings(name)
+        keys = dict.fromkeys(["closed", *(key for values in settings for key in values)])
+        usual = {key: _starting_value(link, key) for key in keys}
+        if usual.get("setting", 0) is None:
+            usual["setting"] = next(values["setting"] for values in settings if "setting" in values)
+        return usual
+
+    def _settings(self, name: str) -> list[Mapping[str, Any]]:
+        written = [action.values for action, _ in self._actions.get(name, ())]
+        return [*written, *([{ACTIVE: False}] if self._loses_activity(name) else [])]
+
+    def _loses_activity(self, name: str) -> bool:
+        """EPANET opens a link again after a tank has held it back, and so forgets that it was active."""
+        link = self._given.links[name]
+        return self._tracks_activity(name) and not self._given.tank.keys().isdisjoint((link.from_, link.to))
 
     def _key_value(self, name: str, key: str) -> Expr:
-        if self._choices(name, key):
-            return variable(f"{'closed' if key == 'closed' else 'setting'}:{name}")
-        return self._number(getattr(self._system.links[name], key))
+        moving, is_setting = self._moving.get(name, ()), key == self._system.links[name].setting_key
+        if key in moving or (is_setting and WIDE_OPEN in moving):
+            return variable(f"{'setting' if is_setting else key}:{name}")
+        value = _starting_value(self._system.links[name], key)
+        if isinstance(value, Schedule):
+            return self._context.timed(f"watched_{list(self._system.links).index(name)}", value)
+        return as_expr(float(value or 0))
 
-    def _number(self, value: Any) -> Expr:
-        return (
-            self._context.timed("setting", value)
-            if isinstance(value, Schedule)
-            else as_expr(float(value or 0))
-        )
+    def switch(self, name: str) -> Switch:
+        actions = [self._action(name, action, spans) for action, spans in self._actions.get(name, ())]
+        if self._loses_activity(name):
+            held = self._conditions.status(name).held_by_tank()
+            actions.append(Action(held, {ACTIVE: False}, persistence=self._seconds(_PERSISTENCE)))
+        return Switch(actions, self._usual(name), self._context)
 
-    def _latches(self, name: str, actions: list[Action]) -> Latches:
-        link, latches = self._given.links[name], {}
-        for key in dict.fromkeys(key for action in actions for key in action.values):
-            if self._choices(name, key):
-                setting = [action for action in actions if key in action.values]
-                latches[key] = selector(
-                    list(self._margins(setting, key)), getattr(link, key), f"{key}_switch"
-                )
-        if prod(len(values) + 1 for values in latches.values()) > _MOST_STATES:
-            raise KeyProblem(
-                (link.kind, name), f"its controls give it more than {_MOST_STATES} states; use a schedule"
-            )
-        return latches
-
-    def _margins(self, actions: list[Action], key: str) -> Iterator[tuple[Expr, Any]]:
-        """Moments that follow each other in priority share one timer for each value."""
-        for moments, run in groupby(actions, _is_moment):
-            if not moments:
-                yield from ((self._margin(action), action.values[key]) for action in run)
-                continue
-            timers: dict[Any, list[Any]] = {}
-            for action in run:
-                timers.setdefault(action.values[key], []).extend(action.when[0])
-            yield from ((self._conditions.margin([group]), value) for value, group in timers.items())
-
-    def _margin(self, action: Action) -> Expr:
+    def _action(self, name: str, action: LinkAction, spans: Spans | None) -> Action:
         try:
-            margin = self._conditions.margin(action.when)
+            if spans is None:
+                margin = self._conditions.margin(action.when, action.as_epanet)
+                when = margin if action.holds else unless(margin)
+            else:
+                when = self._timers.signal(spans)
+            if action.as_epanet:
+                provided = all_of(self._has_status(name, action), self._timers.rule_clock())
+                return Action(when, action.values, provided, self._seconds(_RULE_PERSISTENCE))
         except ValueError as error:
             raise KeyProblem(action.path, str(error)) from None
-        return margin if action.holds else -margin
+        jumps = any(map(self._conditions.can_jump, action.conditions))
+        return Action(when, action.values, persistence=self._seconds(_PERSISTENCE * jumps))
 
-    def law(self, name: str, law_of: Callable[[Link], LinkLaw]) -> LinkLaw:
-        """`law_of` gives the law of the link as it is in one of its states."""
-        link, latches = self._system.links[name], self.latches[name]
-        shares = {key: _shares(getattr(link, key), values) for key, values in latches.items()}
-        shut = shares.pop("closed", {link.closed: as_expr(1)}).get(True, as_expr(0))
-        variants = []
-        for choice in product(*(values.items() for values in shares.values())):
-            values = {key: value for key, (value, _) in zip(shares, choice, strict=True)}
-            variant = as_run(link.model_copy(update=values | {"closed": False}), self._given)
-            variants.append(
-                (prod((share for _, share in choice), start=as_expr(1)), variant, law_of(variant))
-            )
-        balance = _blend(
-            (f"_{n}", share, law.residual) for n, (share, _, law) in enumerate(variants, start=1)
-        )
-        balance = _blend([("_open", 1 - shut, balance), ("_shut", shut, self._context.shut)])
-        losses = [
-            (f"_{n}", share, law.loss) for n, (share, _, law) in enumerate(variants, start=1) if law.loss
-        ]
-        loss = _throttled(_blend(losses), 1 - shut, self._context) if len(losses) == len(variants) else None
-        outputs = {
-            kind: (1 - shut)
-            * sum((share * law.outputs.get(kind, 0) for share, _, law in variants), as_expr(0))
-            for kind in variants[0][2].outputs
-        }
-        outputs["closed"] = shut
-        if key := next((key for key in ("speed", "setting") if key in shares), None):
-            outputs["setting"] = sum(
-                (share * self._number(getattr(v, key)) for share, v, _ in variants), as_expr(0)
-            )
-        limits = [
-            Limit(maximum(limit.margin, 0.99 - share * (1 - shut)), limit.message, limit.fatal)
-            for share, _, law in variants
-            for limit in law.limits
-        ]
-        states = {state.name: state for _, _, law in variants for state in law.states}
-        return LinkLaw(
-            loss,
-            balance,
-            flow_guess=law_of(link).flow_guess,
-            states=(
-                *states.values(),
-                *self._filters[name],
-                *(latch for values in latches.values() for latch in values.values()),
-            ),
-            outputs=outputs,
-            limits=tuple(limits),
-        )
+    def _has_status(self, name: str, action: LinkAction) -> Expr:
+        """Whether the link's status lets the action be taken. It is not asked where that changes nothing."""
+        if action.needs in (None, "none"):
+            return NEVER if action.needs else ALWAYS
+        status = self._conditions.status(name)
+        if action.needs == "not closed":
+            return status.margin(action.needs) if status.can_shut_itself else ALWAYS
+        resets = action.values.keys() & self._moving[name] - {"closed"}
+        return status.margin("closed") if resets else ALWAYS
+
+    def _seconds(self, switching_times: float) -> float:
+        return switching_times * self._context.switching_time
 
 
-def _blend(terms: Iterable[tuple[str, Expr, Expr]]) -> Expr:
-    shares = ((named(SHARE + tag, share) if share.args else share, law) for tag, share, law in terms)
-    return sum((share * law for share, law in shares), as_expr(0))
+def _starting_value(link: Link, key: str) -> Any:
+    if key in (WIDE_OPEN, ACTIVE):
+        has_setting = getattr(link, "setting", None) is not None
+        return not has_setting if key == WIDE_OPEN else has_setting and not link.closed
+    return getattr(link, key)
 
 
-def _throttled(loss: Expr, opening: Expr, context: Context) -> Expr:
-    """The blend with a shut link, as a loss. Newton's method finds a pump's state more surely from that."""
-    if not opening.args:
-        return loss if opening.data else context.shut_resistance * FLOW
-    share = named(f"{SHARE}_open", opening)
-    throttle = context.as_head(FLOW) * (1 - share) / (share + context.leak)
-    return where(share, loss + throttle, context.shut_resistance * FLOW)
+def _is_timed(link: Link, action: LinkAction) -> tuple[bool, bool]:
+    """Whether the time alone sets it off and it sets only status and setting; and whose timing it has."""
+    plain = "closed" in action.values and action.values.keys() <= {"closed", link.setting_key}
+    return plain and all(condition.is_timed for condition in action.conditions), action.as_epanet
 
 
-def _is_moment(action: Action) -> bool:
-    return action.holds and len(action.when) == 1 and all(each.at is not None for each in action.when[0])
-
-
-def _shares(usual: Any, latches: Mapping[Any, Latch]) -> dict[Any, Expr]:
-    others = {value: contact(latch.name) for value, latch in latches.items()}
-    return {usual: 1 - sum(others.values(), as_expr(0))} | others
+def _settles(action: LinkAction, key: str | None) -> bool:
+    """Whether the earlier setting no longer matters once the action has won."""
+    if action.needs:
+        return action.needs == "not closed"
+    return key in action.values or WIDE_OPEN in action.values

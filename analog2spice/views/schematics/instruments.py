@@ -6,7 +6,7 @@ from typing import NamedTuple
 from analog2spice.system.elements.controller import Controller
 from analog2spice.system.elements.subcircuit import Pin
 from analog2spice.system.elements.trigger import Trigger, Triggers
-from analog2spice.system.period.actions import Action
+from analog2spice.system.period.actions import LinkAction
 from analog2spice.system.signals import quantity_of
 from analog2spice.system.system import System
 from analog2spice.views.schematics.lettering import element_title, in_display_units, short, spoken
@@ -46,7 +46,7 @@ def instruments(system: System) -> dict[Owner, Instrument]:
     for name, actions in system._actions.items():
         words = [_acting(action, system) for action in reversed(actions)]
         more = [f"and {len(words) - _MOST_LINES} more"] if words[_MOST_LINES:] else []
-        watched = [condition.watch for action in actions for group in action.when for condition in group]
+        watched = [condition.watch for action in actions for condition in action.conditions]
         title, link = f"Controls of “{name}”", (system.links[name].kind, name)
         found["control", name] = Instrument(
             title, words[:_MOST_LINES] + more, watched, f"closed:{name}", link
@@ -91,12 +91,13 @@ def _firing(trigger: Trigger, system: System) -> str:
     return f"to {_written(trigger.to)}{rate} {when} {_spoken(trigger.watch)} goes {side} {threshold}"
 
 
-def _acting(action: Action, system: System) -> str:
-    keys = [spoken(key) for key in action.values if key != "closed"]
+def _acting(action: LinkAction, system: System) -> str:
+    keys = [spoken(key) for key in action.values if key != "closed" and not action.needs]
     deed = "closes" if action.values.get("closed") else "opens" + "".join(f" at a set {key}" for key in keys)
+    deed = "leaves as it is" if action.needs == "none" else deed
     table, name = action.path
     if table == "rule":
-        conditions = [condition for group in action.when for condition in group]
+        conditions = action.conditions
         if len(conditions) != 1 or not conditions[0].watch.startswith(("head:", "level:", "pressure:")):
             return f"{deed} by the rule “{name}”"
         [only] = conditions
