@@ -36,7 +36,7 @@ class RandomRules:
         self.add("TIMES", "START CLOCKTIME", self.clock)
         self.add("PATTERNS", "day", *(self.between(0.3, 1.7) for _ in range(7)))
         self.add("CURVES", "duty 25 40\nbent 0 55\nbent 15 48\nbent 25 40\nbent 45 15")
-        self.add("CURVES", "loss 0 0\nloss 10 3\nloss 40 25\ntravel 30 10\ntravel 70 50")
+        self.add("CURVES", "loss 0 0\nloss 10 3\nloss 40 25\ntravel 30 10\ntravel 70 50\ntravel 100 100")
         self._town()
         for line, (inlet, end) in enumerate([("A", "J1"), ("B", "J3"), ("C", "T2")], start=1):
             self._supply(f"L{line}", inlet, end)

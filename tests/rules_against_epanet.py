@@ -1,4 +1,4 @@
-"""Random towns beside EPANET. Run `python tests/rules_against_epanet.py 0 1000` for the seeds in that range."""
+"""Random towns beside EPANET. `python tests/rules_against_epanet.py 0 1000` runs that range of seeds."""
 
 import sys
 import tempfile

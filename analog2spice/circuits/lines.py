@@ -26,6 +26,8 @@ FEW_PIPES = 20
 _MOST_REACHES, _MOST_DAMPED, _ALONG_A_ROUTE = 40, 64, 40
 # A main that boils has this many reaches, if each is some steps long.
 _FOR_CAVITIES, _STEPS_BETWEEN_CAVITIES = 64, 3
+# From rest, the head falls along a pipe in one stair for each reach, and the stairs set out as small waves.
+_FROM_REST = 100
 # A front that passes in fewer steps than this is sharp; and the loss of swing that would not show.
 _SHARP, _DAMPING = 10, 2e-3
 
@@ -161,6 +163,8 @@ class Lines:
         else:
             along_route = stretch.length / self._spacing.get(name, math.inf)
             wanted = [self._for_friction(stretch, flow), self._for_damping(stretch, flow), along_route]
+            if self._model.context.start.at_rest:
+                wanted.append(_FROM_REST * self._allowance)
             if name in self._boiling:
                 share = stretch.travel / self._pipes.main_travel[name]
                 wanted.append(min(_FOR_CAVITIES / self._coarseness * share, steps // _STEPS_BETWEEN_CAVITIES))

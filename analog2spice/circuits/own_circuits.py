@@ -42,6 +42,16 @@ def place(part: Part, table: Subcircuit, inputs: Sequence[str]) -> dict[str, str
     }
 
 
+def start_uncharged(part: Part, table: Subcircuit) -> None:
+    """Short each capacitor until time runs, unless the circuit has an .ic to say where it starts."""
+    if any(card.lower().startswith(".ic") for card in part.text):
+        return
+    circuit = OwnCircuit(part.element, table, part.name)
+    for count, ends in enumerate(circuit.capacitors(_INSTANCE, list(instance_of(part).nodes)), start=1):
+        short = f"I = running() > 0 ? 0 : 100*(v({ends[0]}) - v({ends[1]}))"
+        part.devices.append(Device(f"Buncharged_{count}", ends, short, note="it is switched on at time zero"))
+
+
 def own_parts(circuit: Circuit) -> list[Part]:
     return [part for part in circuit.parts if part.kind == Subcircuit.kind and part.text]
 

@@ -145,7 +145,7 @@ class Assembly:
             pushing = FROM_HEAD - law.inertance * (FLOW - _BASE) / _SPAN
             yield self._stepped(slots["flow"], substitute(law.residual, {FROM_HEAD.name: pushing}), slots)
         else:
-            yield slots["flow"], Row(law.residual, slots)
+            yield slots["flow"], Row(law.residual if self._running else law.starting_residual, slots)
             if branch.line:
                 yield slots["to_flow"], Row(_TO_FLOW - FLOW, slots)
 

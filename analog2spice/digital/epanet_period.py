@@ -17,7 +17,7 @@ from analog2spice.readers.epanet.engine import Engine, opened
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.system import System
 
-_HYDRAULIC_STEP, _REPORT_START, _RULE_STEP = 1, 6, 7
+_HYDRAULIC_STEP, _REPORT_START = 1, 6
 # A link's state, unlike its status, tells one that is shut from one that a full tank holds back.
 _SETTING, _STATE, _SHUT = 12, 16, 2
 _UNBALANCED = 1
@@ -87,6 +87,8 @@ def _solve(
         units = Conventions(engine)
         warnings = correct(engine, units)
         _prepare(engine, times, step, accuracy)
+        if step and system.period.sample_rules:
+            engine("settimeparam", codes.RULE_STEP, step)
         nodes = engine.names("getnodeid", engine("getcount", codes.NODE_COUNT))
         links = engine.names("getlinkid", engine("getcount", codes.LINK_COUNT))
         switched_on: dict[str, list[bool]] = {name: [] for name, pump in system.pump.items() if pump.power}
@@ -158,7 +160,7 @@ def _prepare(engine: Engine, times: Array, step: int | None, accuracy: float) ->
         engine("settimeparam", codes.REPORT_STEP, max(round(times[:2][-1]), 1))
         engine("settimeparam", _HYDRAULIC_STEP, step)
         # With a rule step of one second, EPANET would not let an empty tank fill again.
-        engine("settimeparam", _RULE_STEP, 2)
+        engine("settimeparam", codes.RULE_STEP, 2)
         engine("setoption", codes.ACCURACY, accuracy)
         engine("setoption", codes.TRIALS, _TRIALS)
 

@@ -62,7 +62,8 @@ def section_counts(network: Network, steady: Array, step: float, asked: int | No
         if network.context.simulation.column_separation:
             mains = np.array([line.main_travel for _, line in network.lines])
             wanted = np.maximum(wanted, _CAVITY_SECTIONS * travels / mains)
-        wanted = np.minimum(wanted, travels / step)
+        # From rest the head falls along a pipe, which only sections of one step hold without stairs.
+        wanted = travels / step if network.context.start.at_rest else np.minimum(wanted, travels / step)
         wanted *= _MOST_POINTS / max(wanted.sum(), _MOST_POINTS)
     wanted = np.maximum(wanted, travels / step / _LONGEST_SECTION)
     return [max(int(count), 1) for count in np.minimum(np.ceil(wanted), travels / step + 1e-9)]

@@ -21,6 +21,7 @@ class Latches:
         }
         self._slots = np.array(list(rows), dtype=int)
         self._wanted = assembly.over_same_values(list(rows.values()))
+        self.schedules = self._wanted.schedules
 
     def due(self, time: float) -> bool:
         """Whether any would switch, at the present unknowns."""

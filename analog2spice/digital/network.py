@@ -211,6 +211,9 @@ class Network:
         joints = [start, *map(joint, vapour[1:-1]), end]
         for stretch, ends, heads in zip(stretches, pairwise(joints), pairwise(vapour), strict=True):
             line = Line(stretch, self._elastic.main_travel[name], self._elastic.gas(name, stretch), heads)
-            law = LinkLaw(stretch.loss())
+            accelerating = self.context.start.accelerating_head(
+                stretch.impedance * stretch.travel, pipe.start_flow
+            )
+            law = LinkLaw(stretch.loss(), accelerating=accelerating)
             self._add_branch(owner, label, law, *ends, guess, line)
             label = None

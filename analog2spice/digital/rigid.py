@@ -41,7 +41,8 @@ def solve_network(network: Network) -> dict[str, Array]:
     times = output_times(network)
     steady = steady_state(network)
     columns = _Columns(network, steady)
-    corners = {time for schedule in columns.assembly.equations.schedules for time in schedule.times}
+    schedules = *columns.assembly.equations.schedules, *columns.latches.schedules
+    corners = {time for schedule in schedules for time in schedule.times}
     pending = sorted(corners, reverse=True)
     samples = np.tile(steady, (len(times), 1))
     for index, time in enumerate(times.tolist()):
@@ -58,7 +59,7 @@ class _Columns:
     def __init__(self, network: Network, steady: Array) -> None:
         self.assembly = Assembly(network, running=True)
         self.assembly.start_from(steady)
-        self._latches = Latches(self.assembly)
+        self.latches = Latches(self.assembly)
         self._stored = np.array(self.assembly.stored, dtype=int)
         simulation = network.system.simulation
         self._time, self._step, self._spare_attempts = 0.0, simulation.output_interval, MAX_ATTEMPTS
@@ -82,12 +83,12 @@ class _Columns:
                     "make the event there less abrupt, or shorten duration"
                 )
             growth = min(max(0.85 / (error + 1e-12) ** 0.25, 0.2), 5)
-            if error <= 1 and not at_limit and self._latches.due(self._time + step):
+            if error <= 1 and not at_limit and self.latches.due(self._time + step):
                 # Halving the step finds the moment at which a latch switches.
                 error, growth = math.inf, 0.5
             if error <= 1 or at_limit:
                 self._time = end if count == 1 else self._time + step
-                self._latches.switch(self._time)
+                self.latches.switch(self._time)
             else:
                 unknowns[:] = start
             # A step cut short by `end` says nothing against the longer one.
@@ -102,7 +103,9 @@ class _Columns:
         for number, (share, weights) in enumerate(_STAGES):
             assembly.bases[stored] = base = start + weights @ changes[:number]
             assembly.equations.set_time(self._time + share * step)
-            if not assembly.newton.solve(_NEWTON_TOLERANCE):
+            # A shorter step is no easier across a jump, as where a pump starts with no inertia.
+            solve = assembly.converges if step <= 2 * self._shortest else assembly.newton.solve
+            if not solve(_NEWTON_TOLERANCE):
                 return math.inf
             changes[number] = (unknowns[stored] - base) / _DIAGONAL
         # Seen through the network, an error that a constraint would undo at once counts for nothing.

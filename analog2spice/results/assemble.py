@@ -16,6 +16,7 @@ from analog2spice.results.ratings import judged
 from analog2spice.results.result import Extremes, Result
 from analog2spice.results.rigid_columns import fast_events
 from analog2spice.results.shut_off import shut_off, shut_off_alerts, steady_shut_off, without_leaks
+from analog2spice.results.start import momentum_alerts
 from analog2spice.results.throttling import throttling_alerts
 from analog2spice.results.traces import Run, Traces, sampled, without_glitches
 from analog2spice.system.laws.evaluation import Array, evaluate
@@ -69,6 +70,7 @@ def assemble(run: Run, netlist: Callable[[], str] | None = None, refuse: bool = 
         extremes = {key: _first_extremes(traces.time, trace) for key, trace in raw.items()}
         period = summarise(model, traces, undefined, breakdown)
     else:
+        warnings += momentum_alerts(model, traces.start(), net_inflows(model, traces.start()))
         warnings += [*fast_events(model, traces), *alerts(circuit, traces)]
         undefined = shut_off(circuit, traces)
         warnings += shut_off_alerts(circuit, traces, undefined)

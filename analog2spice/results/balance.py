@@ -6,6 +6,7 @@ import numpy as np
 
 from analog2spice.circuits.analog import Analog
 from analog2spice.errors import SimulationError
+from analog2spice.results.start import check_given_flows
 from analog2spice.results.traces import Run, read_traces
 from analog2spice.system.laws.evaluation import Batch, evaluate
 from analog2spice.system.laws.expressions import Expr, as_expr, substitute
@@ -27,6 +28,8 @@ class OutOfBalance(SimulationError):
 def check_balance(circuit: Analog, start: Mapping[str, float]) -> None:
     """Put the circuit's heads and flows back into the hydraulic laws."""
     model = circuit.model
+    if circuit.kind != "opamp":  # A computer starts from the direct circuit, which has been checked.
+        check_given_flows(model, start)
     heads = {name: start[f"head:{name}"] for name in model.nodes}
     if max(heads.values()) - min(heads.values()) > STRAIN * model.context.typical_head:
         check_fed(model.system, model.context, statuses(model, start), heads)
@@ -69,7 +72,7 @@ def _energy(circuit: Analog, start: Mapping[str, float]) -> list[tuple[float, st
     rows: list[tuple[float, float, float]] = []
 
     def add(kind: str, name: str, law: LinkLaw, row: tuple[float, float, float], label: str = "") -> None:
-        residual = law.residual
+        residual = law.starting_residual
         if law.states:
             known = {state.name: as_expr(start[state_key(kind, name, state.name)]) for state in law.states}
             residual = substitute(residual, known)

@@ -59,13 +59,12 @@ def _chattering(model: Model, traces: Traces, count: int, window: float) -> dict
     return onsets
 
 
-def outpacing_rules(model: Model, traces: Traces) -> dict[str, float]:
-    """When EPANET's rules begin to switch each link twice as often as their own step would let them."""
-    period = model.given.period
-    window = max(CHATTER_COUNT * period.rule_step / 2, CHATTER_TIME * model.context.switching_time)
-    onsets = {} if period.sample_rules else _chattering(model, traces, CHATTER_COUNT, window)
-    actions = model.given._actions
-    return {name: at for name, at in onsets.items() if any(each.as_epanet for each in actions.get(name, ()))}
+def outpacing_links(model: Model, traces: Traces) -> dict[str, float]:
+    """When each link begins to switch far more often than EPANET's rule step would let it."""
+    period, window = model.given.period, CHATTER_TIME * model.context.switching_time
+    if not period.sample_rules and any(a.as_epanet for each in model.given._actions.values() for a in each):
+        window = max(CHATTER_COUNT * period.rule_step / 2, window)
+    return _chattering(model, traces, most_switches(period, model.context), window)
 
 
 def _chatter(model: Model, traces: Traces) -> Breakdown | None:

@@ -1,8 +1,11 @@
 """An extended period run as far as it means something."""
 
+import json
+from typing import Any
+
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.period import BREAKDOWN
-from analog2spice.results.breakdowns import first_breakdown, outpacing_rules
+from analog2spice.results.breakdowns import first_breakdown, outpacing_links
 from analog2spice.results.traces import Run
 from analog2spice.spice.engine import RunFailed, run_netlist
 from analog2spice.system.laws.law import EDGE
@@ -33,23 +36,36 @@ def run_period(circuit: Analog, netlist: str) -> Run:
 
 
 def with_sampled_rules(system: System, run: Run) -> System | None:
-    """Rules with no gap between their levels are meant to be sampled, as EPANET samples them."""
-    if not (onsets := outpacing_rules(run.circuit.model, run.traces)):
-        return None
-    links = sorted(onsets, key=onsets.__getitem__)
-    patterned = [
+    """Rules with no gap between their levels are meant to be sampled, as EPANET samples them.
+
+    Its controls act at the very level, so those of a link are sampled only if it chatters even then.
+    """
+    onsets, period, actions = outpacing_links(run.circuit.model, run.traces), system.period, system._actions
+    links = sorted(onsets.keys() & actions.keys(), key=onsets.__getitem__)
+    ruled = [
+        name for name in links if any(each.as_epanet for each in actions[name]) and not period.sample_rules
+    ]
+    controlled = [
         name
         for name in links
-        if any(action.as_epanet and not action.when for action in system._actions[name])
-        and name in system.pump
+        if getattr(system.links[name], "as_epanet", False) and name not in period.sample_links
+        if any(each.can_be_sampled and not each.as_epanet for each in actions[name])
     ]
-    cause = "the rules leave no gap between opening and closing"
-    if patterned:
+    if not (links := ruled or controlled):
+        return None
+    what, cause = "rules and speed patterns", "the rules leave no gap between opening and closing"
+    changes: dict[str, Any] = {"sample_rules": True}
+    if not ruled:
+        what, cause = "its controls on tanks, and all rules,", "its controls undo each other"
+        changes["sample_links"] = [*period.sample_links, *controlled]
+    elif patterned := [
+        name for name in ruled if any(each.as_epanet and not each.when for each in actions[name])
+    ]:
         cause = f"the speed pattern of pump {listed(patterned)} starts it again whenever no control stops it"
+    keys = " and ".join(f"period.{key} = {json.dumps(value)}" for key, value in changes.items())
     note = (
         f"From {hours_and_minutes(onsets[links[0]])}, {listed(links)} would switch back and forth, because "
-        f"{cause}. So rules and speed patterns are sampled every {sampling_step(system.period):g} s, at the "
-        "rule step, and the results depend on that step. Set period.sample_rules = true to have this in "
-        "`netlist` too"
+        f"{cause}. So {what} are sampled every {sampling_step(period):g} s, at the rule step, and the "
+        f"results depend on that step. Set {keys} to have this in `netlist` too"
     )
-    return system.with_tables({"period": {"sample_rules": True}, "notes": (*system.notes, note)})
+    return system.with_tables({"period": changes, "notes": (*system.notes, note)})

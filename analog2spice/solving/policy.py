@@ -17,12 +17,13 @@ from analog2spice.errors import InputError, SimulationError
 from analog2spice.results.alerts import alerts
 from analog2spice.results.balance import OutOfBalance, check_balance
 from analog2spice.results.breakdowns import first_breakdown
+from analog2spice.results.start import REST_ADVICE, may_mean_rest
 from analog2spice.results.traces import Run
 from analog2spice.solving.ngspice import NoSteadyState, Stalled, run_circuit
 from analog2spice.solving.period import with_sampled_rules
 from analog2spice.solving.pipe_ranges import unforeseen_boiling, with_pipe_ranges
 from analog2spice.system.model import Model
-from analog2spice.system.steady_controls import steady_system
+from analog2spice.system.steady_controls import starting_system
 from analog2spice.system.system import System
 from analog2spice.wording import listed
 
@@ -35,6 +36,10 @@ def solve(system: System) -> Run:
         return _solve_period(system)
     try:
         return _solve(system)
+    except (NoSteadyState, OutOfBalance) as failure:
+        if may_mean_rest(system):
+            raise type(failure)(f"{failure}. {REST_ADVICE}") from None
+        raise
     except Stalled as stall:
         if lagless := [name for name, pump in system.pump.items() if not (pump.flow_lag or pump.power)]:
             note = (
@@ -140,7 +145,7 @@ def _after_a_stall(circuit: Analog) -> Run:
 
 def _without_convergence(circuit: Analog, failure: Exception) -> Run:
     system = circuit.system
-    steady = circuit if system.is_steady else build_direct(Model(steady_system(system)))
+    steady = circuit if system.is_steady else build_direct(Model(starting_system(system)))
     # The check does not cover a shaft's balance of torques, so then it can only say what is wrong.
     decisive = system.is_steady and not any(law.states for law in circuit.model.links.values())
     for iteration in convergence.ATTEMPT_ENDS:

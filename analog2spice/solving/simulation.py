@@ -18,7 +18,7 @@ from analog2spice.solving.start_values import started_netlist
 from analog2spice.spice.supervision import Progress, supervised
 from analog2spice.system.model import Model
 from analog2spice.system.moment import at_the_end, lead_in
-from analog2spice.system.steady_controls import apply_controls, steady_system
+from analog2spice.system.steady_controls import apply_controls, starting_system
 from analog2spice.system.system import System
 
 
@@ -86,4 +86,4 @@ def configured(system: System, circuit: str | None, parts: str | None) -> System
         audit(run.circuit, meaningful(run.circuit.model, run.traces, None))
         ending = {key: float(values[-1]) for key, values in run.traces.values.items()}
         system = at_the_end(system, run.circuit.model, ending)
-    return apply_controls(system, lambda trial: initial_conditions(Model(steady_system(trial))))
+    return apply_controls(system, lambda trial: initial_conditions(Model(starting_system(trial))))

@@ -38,6 +38,7 @@ def compare_with_epanet(judge: PeriodJudge, system: System) -> Comparison:
     step = _LONGER_STEP if len(system.links) * judge.end > _LARGE else _STEP
     if judge.circuit.system.period.sample_rules:
         step = round(sampling_step(judge.circuit.system.period))
+        system = system.model_copy(update={"period": judge.circuit.system.period})
     fine, coarser, usual = (
         solve_period(system, result.time, watched, s, current_watch.get().progress)
         for s in (step, _COARSER * step, None)

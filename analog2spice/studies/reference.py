@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.network.lossless import lossless_loops
-from analog2spice.system.steady_controls import apply_controls, steady_system
+from analog2spice.system.steady_controls import apply_controls, starting_system
 from analog2spice.system.system import System
 
 
@@ -49,7 +49,7 @@ def _own_solution(system: System) -> Reference:
     from analog2spice.digital.solve import solve
 
     system = apply_controls(
-        system, lambda trial: {key: row[0] for key, row in solve(steady_system(trial)).items()}
+        system, lambda trial: {key: row[0] for key, row in solve(starting_system(trial)).items()}
     )
     context = system.context()
     if system.is_steady:

@@ -51,6 +51,8 @@ class Simulation(Table):
     extended: bool = False
     # The moment of the extended period at which a transient or a steady state is taken.
     start_at: Time | None = None
+    # A transient starts from the steady state, or with no flow in any pipe that has no `start_flow`.
+    start: Annotated[Literal["steady", "rest"], any_case] = "steady"
     # The error, as a share of swing, for which the step and the sections are chosen.
     accuracy: Positive = DEFAULT_ACCURACY
     record: tuple[str, ...] | None = None
@@ -77,6 +79,8 @@ class Simulation(Table):
             raise ValueError(
                 "start_at is for a transient that follows an extended period; remove it, or extended"
             )
+        if self.start == "rest" and self.start_at:
+            raise ValueError('start_at starts from the flows of that moment; remove it, or start = "rest"')
         if self.duration is None:
             return
         if self.duration > MAX_DURATION:

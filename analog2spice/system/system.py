@@ -12,6 +12,7 @@ from analog2spice.system.fields import starting_factors, weight_and_density
 from analog2spice.system.network.checks import check_system
 from analog2spice.system.network.driving import check_drivers
 from analog2spice.system.network.network import Network
+from analog2spice.system.network.starting import check_start
 from analog2spice.system.period.actions import LinkAction, actions_by_link
 from analog2spice.system.period.prices import check_prices
 from analog2spice.system.period.switching import switches
@@ -45,6 +46,7 @@ class System(Network):
     def check(self) -> None:
         check_system(self)
         check_drivers(self)
+        check_start(self)
         if self.simulation.extended:
             if self.is_steady:
                 advice = 'an extended period needs one; the file has none, so --set "simulation.duration=1 d"'

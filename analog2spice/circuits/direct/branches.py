@@ -7,7 +7,8 @@ from analog2spice.circuits.direct.homotopy import with_homotopy
 from analog2spice.circuits.direct.writer import PartWriter
 from analog2spice.rounding import power_of_ten
 from analog2spice.spice.circuit import Device, Probe
-from analog2spice.system.laws.law import DROP, FLOW, FROM_HEAD, TO_HEAD, LinkLaw
+from analog2spice.system.laws.expressions import where
+from analog2spice.system.laws.law import DROP, FLOW, FROM_HEAD, RUNNING, TO_HEAD, LinkLaw
 
 
 def write_branch(writer: PartWriter, law: LinkLaw, start: str, end: str, tag: str = "") -> Probe:
@@ -23,8 +24,12 @@ def write_branch(writer: PartWriter, law: LinkLaw, start: str, end: str, tag: st
             f"Linertia{tag}", (start, start := f"moving{tag}"), inertance, "the water's inertia, L/(g*A)"
         )
         writer.start_from(f"flow{tag}", probe, flows=-1)
-    writer.reads[FROM_HEAD.name], writer.reads[TO_HEAD.name] = f"v({start})", f"v({end})"
     writer.reads[FLOW.name] = writer.flow(f"i(Vflow{tag})", tag)
+    if law.accelerating:
+        text = writer.spell(where(RUNNING, 0, law.accelerating))
+        note = "holds the flow at its given value until time runs"
+        writer.add(f"Bstart{tag}", (start, start := f"released{tag}"), f"V = {text}", note)
+    writer.reads[FROM_HEAD.name], writer.reads[TO_HEAD.name] = f"v({start})", f"v({end})"
     if balance is None:
         writer.add(f"Bloss{tag}", (start, end), f"V = {writer.spell(loss)}")
     else:
@@ -42,6 +47,10 @@ def _with_flow_on_a_node(writer: PartWriter, law: LinkLaw, start: str, end: str,
         devices.append(Device(f"Gdrop_{flow}", ("0", flow, start, end), "1"))
     if law.inertance:
         devices.append(Device(f"C{flow}", (flow, "0"), law.inertance * per_volt))
+    if law.accelerating:
+        writer.reads[FLOW.name] = f"(v({flow})*{per_volt:g})"
+        held = writer.spell(where(RUNNING, 0, law.accelerating))
+        devices.append(Device(f"Bstart_{flow}", (flow, "0"), f"I = {held}"))
     text = ""
     if law.loss is not None and law.balance is None and not law.flow_guess:
         # A node that every pipe read would be slow to set up. So in place of the homotopy, a plain pipe

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.branches import write_branch
 from analog2spice.circuits.direct.writer import PartWriter
-from analog2spice.circuits.own_circuits import place
+from analog2spice.circuits.own_circuits import place, start_uncharged
 from analog2spice.errors import InputError
 from analog2spice.spice.circuit import Device, Probe
 from analog2spice.spice.syntax import number
@@ -23,6 +23,8 @@ def write_own_circuit(writer: PartWriter) -> None:
     table = circuit.system.subcircuit[name]
     inputs = [writer.spell(read_signal(circuit.system, circuit.context, signal)) for signal in table.inputs]
     ends = place(writer.part, table, inputs)
+    if circuit.context.start.at_rest:
+        start_uncharged(writer.part, table)
     circuit.probes |= {key: Probe("" if net == "0" else net) for key, net in ends.items()}
     if table.from_ is not None:
         writer.offer_flow(f"flow:{name}", write_branch(writer, LinkLaw(as_expr(0)), "inlet", "entry"))

@@ -30,7 +30,9 @@ def write_friction(
     """A loss with any inertia and check valve. Where the loss is made elsewhere, only those stay here."""
     assert law.loss is not None
     start, end = ends
-    own = LinkLaw(as_expr(0) if make_friction else law.loss, inertance=law.inertance)
+    own = LinkLaw(
+        as_expr(0) if make_friction else law.loss, inertance=law.inertance, accelerating=law.accelerating
+    )
     own = own.one_way(writer.context, direction) if direction else own
     probe = write_branch(writer, own, start, f"wall{tag}" if make_friction else end, tag)
     if make_friction:
@@ -52,8 +54,12 @@ def write_elastic(
         loss = halves[0].loss if linearised else halves[0].quick_loss
         share = sum(reach.share for reach in halves) / 2
         after = f"shear{tag}_1" if halves[0].shear else end
-        if tag == "_0" or (valve and direction) or make_friction or writer.flat:
-            law = LinkLaw(share * loss)
+        inertance = sum(reach.delay * reach.impedance for reach in halves) / 2
+        accelerating = (
+            None if linearised else writer.context.start.accelerating_head(inertance, pipe.start_flow)
+        )
+        if tag == "_0" or (valve and direction) or make_friction or writer.flat or accelerating:
+            law = LinkLaw(share * loss, accelerating=accelerating)
             probe = write_friction(writer, law, (start, after), direction * valve, tag, make_friction)
         else:
             # The first lump meters the flow and steadies Newton's method for them all.

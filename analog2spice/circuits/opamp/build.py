@@ -53,7 +53,9 @@ class Compiler:
             stop, step, lag = setup.settling_time, setup.settling_time / 50, machine.settling_lag
         else:
             stop, step, lag = duration, longest_step(system, model.context), machine.quickness * duration
-        self.formulation = Formulation(model, start, lag, setup.presettling * step)
+        # Water at rest is not in balance, so it must not settle before time zero.
+        presettling = 0.0 if model.context.start.at_rest else setup.presettling * step
+        self.formulation = Formulation(model, start, lag, presettling)
         self.lowered = lowered = Lowering(self.formulation.program, self._fusion())
         if machine.is_real:
             check_blocks(lowered.blocks, machine)

@@ -37,6 +37,11 @@ def line_ends(
     owner, flow = (pipe.kind, name), start[f"flow:{name}"]
     direction, at_start = pipe.direction(context), pipe.valve_at_start(context)
     halves = [reach.share / 2 * float(evaluate(reach.loss, {FLOW.name: flow})) for reach in reaches]
+    for number, reach in enumerate(reaches):
+        if accelerating := context.start.accelerating_head(
+            reach.delay * reach.impedance / 2, pipe.start_flow
+        ):
+            halves[number] += float(evaluate(accelerating, {FLOW.name: flow}))
     # Behind a shut check valve, the pipe has the head of its other end.
     head = start[f"head:{pipe.to}"] + 2 * sum(halves) if at_start else start[f"head:{pipe.from_}"]
     nodes = pairwise([pipe.from_, *joints, pipe.to])

@@ -29,6 +29,7 @@ class ControlReader:
             if name in data["pump"] and (pattern := engine("getlinkvalue", index, codes.SPEED_PATTERN))
         }
         self._timed: set[str] = set()
+        self._on_tanks: set[str] = set()
         self._disabled: list[str] = []
         self._idle: list[str] = []
         # The number of controls that do not act at time zero.
@@ -69,6 +70,7 @@ class ControlReader:
             acts = surplus >= 0 if kind == codes.ABOVE else surplus <= 0
             short = SHORT_OF * (-1 if kind == codes.ABOVE else 1)
             when = [{"watch": f"level:{sensed}", side: level * units.length + short}]
+            self._on_tanks.add(name)
         elif sensed is None:
             acts = level == (0 if kind == codes.TIMER else data["period"].get("clock", 0))
             when = [{"watch": "time" if kind == codes.TIMER else "clock", "at": level}]
@@ -118,11 +120,12 @@ class ControlReader:
                 "differs: there the control lasts until the next hydraulic step"
             )
         on_junctions = dict.fromkeys(control["link"] for control in self._data["control"])
-        if contested := [name for name in on_junctions if name in self._ruled or name in self._patterns]:
+        lasting = self._ruled | self._on_tanks | self._patterns.keys()
+        if contested := [name for name in on_junctions if name in lasting]:
             yield (
-                f"A control on a junction's pressure holds off the rules and patterns of {listed(contested)} "
-                "for as long as its condition is met. EPANET may differ: at every step it first lets them "
-                "act, and then looks at the pressure"
+                f"A control on a junction's pressure holds off whatever else acts on {listed(contested)} "
+                "for as long as its condition is met. EPANET may differ: at every step it first applies "
+                "rules, patterns and other controls, and then looks at the pressure"
             )
         at_rest = (
             name

@@ -42,9 +42,7 @@ class Evidence:
         self.extended = system.simulation.extended
         self.transient = not (system.is_steady or self.extended)
         # A steady state has no steps to overshoot in, so it is judged by itself.
-        self.steady_start = not self.extended and (
-            system.is_steady or getattr(system.simulation, "start", "steady") == "steady"
-        )
+        self.steady_start = not self.extended and (system.is_steady or system.simulation.start == "steady")
         self.ideal = circuit.kind in ("direct", "opamp") and system.simulation.parts == "ideal"
         # As a share of the typical head and flow.
         self.error = circuit.tolerance * _IDEAL_MARGIN if self.ideal else max(circuit.tolerance, _TUBE_ERROR)

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from analog2spice.system.elements.node import TappedNode
-from analog2spice.system.fields import Positive, QuadraticResistance, measured
+from analog2spice.system.fields import Head, Positive, QuadraticResistance, measured
 from analog2spice.system.laws.expressions import (
     Expr,
     as_expr,
@@ -26,6 +26,8 @@ class AirChamber(TappedNode):
     alternatives = (("throttle", "throttle_in"), ("throttle", "throttle_out"))
 
     air_volume: Annotated[float, measured("volume", "positive")]
+    # The gauge pressure at which it holds `air_volume` at time zero; without it, that of the steady state.
+    start_pressure: Head | None = None
     exponent: Positive = 1.2
     throttle: QuadraticResistance | None = None
     throttle_in: QuadraticResistance | None = None
@@ -37,14 +39,20 @@ class AirChamber(TappedNode):
         if self.total_volume is not None and self.total_volume <= self.air_volume:
             raise ValueError("total_volume must be greater than air_volume")
 
+    @property
+    def fixed_head(self) -> float | None:
+        return None if self.start_pressure is None else self.elevation + self.start_pressure
+
     def storage(self, context: Context) -> NodeLaw:
         start_volume = parameter("start_volume", self.air_volume)
         vacuum = parameter("vacuum_head", self.elevation - context.fluid.atmospheric_head)
         limits = [
             Limit(variable("head") - vacuum, "would need air below absolute zero pressure; lower it", True)
         ]
+        given = None if self.fixed_head is None else parameter("start_head", self.fixed_head)
         if context.steady:
-            return NodeLaw(outputs={"air_volume": start_volume}, limits=tuple(limits))
+            head = given and given + self._throttle_loss()
+            return NodeLaw(head, outputs={"air_volume": start_volume}, limits=tuple(limits))
         volume, charge = variable("air_volume"), variable("charge")
         limits = [Limit(charge, limits[0].message, True)]
         if self.total_volume is not None:
@@ -63,8 +71,8 @@ class AirChamber(TappedNode):
             vacuum + air_head + self._throttle_loss(),
             states=(
                 State("air_volume", "volume", -INFLOW, steady=start_volume - volume, guess=self.air_volume),
-                # The absolute head of the air at the start: whatever stops the water moving in or out.
-                State("charge", "head", None, steady=INFLOW),
+                # The absolute head of the air at the start: as given, or whatever keeps the water still.
+                State("charge", "head", None, steady=given - vacuum - charge if given else INFLOW),
             ),
             outputs={"air_volume": volume},
             limits=tuple(limits),

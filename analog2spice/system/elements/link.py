@@ -36,6 +36,10 @@ class Link(Table):
         """The same at time zero, counting whatever the link's own law forbids."""
         return self.direction(context)
 
+    def may_leak(self, context: Context) -> bool:
+        """Whether it can be shut at time zero, or hold a flow whatever the head."""
+        return self.starting_direction(context) != 0 or getattr(self, "regulates", False)
+
     @property
     def one_way(self) -> bool:
         """Whether an ideal check valve belongs to the link."""

@@ -37,9 +37,11 @@ class Period(Table):
     output_step: Duration | None = None
     # The time of day at time zero.
     clock: ClockTime = 0.0
-    # With `sample_rules`, rules that are `as_epanet` are looked at only at every `rule_step`.
+    # With `sample_rules`, rules that are `as_epanet` are looked at only at every `rule_step`, and so is
+    # every other rule on a link in `sample_links`.
     rule_step: Duration = 360.0
     sample_rules: bool = False
+    sample_links: tuple[str, ...] = ()
     # Of any pump that has none of its own, for the energy that it uses.
     efficiency: Positive = 0.75
     # Per kWh, for any pump that has no price of its own.
@@ -48,6 +50,8 @@ class Period(Table):
     demand_charge: NotNegative = 0.0
 
     def check(self) -> None:
+        if self.sample_links and not self.sample_rules:
+            raise ValueError("sample_links needs sample_rules = true; add it")
         if self.efficiency > 1:
             raise ValueError('efficiency is a fraction from 0 to 1; for a percentage write "80 %"')
 

@@ -77,6 +77,8 @@ class Pipe(Link, Friction):
     # The delay lines that make up an elastic pipe, in place of the number chosen for accuracy.
     sections: Count | None = None
     check_valve: bool = False
+    # Its flow at time zero, where the simulation has start = "rest".
+    start_flow: Annotated[float, measured("flow")] | None = None
     # The highest and lowest gauge pressure that is allowed anywhere along it.
     pressure_rating: Rating | None = None
     lowest_pressure: Head | None = None
@@ -187,4 +189,5 @@ class Pipe(Link, Friction):
 
     def open_law(self, context: Context) -> LinkLaw:
         inertance = self.inertance(context.fluid) if context.has_inertia else 0.0
-        return LinkLaw(self.loss(FLOW, context.fluid), inertance=inertance)
+        accelerating = context.start.accelerating_head(inertance, self.start_flow)
+        return LinkLaw(self.loss(FLOW, context.fluid), inertance=inertance, accelerating=accelerating)

@@ -163,7 +163,7 @@ class Tank(TappedNode):
             message = f"is no longer {limit}, but as it started so, it still {refusal} no water"
             limits.append(Limit(_NOTICEABLE - abs(depth - (self.level or 0.0)), message))
         steady = None if self.level is None else parameter("start_level", self.level) - level
-        if not self.hold_steady or self.level is None:
+        if not self.hold_steady or self.level is None or context.start.at_rest:
             return NodeLaw(
                 floor + level,
                 states=(State("level", "head", INFLOW, self.surface, steady),),

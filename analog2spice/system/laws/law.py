@@ -16,9 +16,11 @@ from analog2spice.system.laws.expressions import (
     named,
     parameter,
     scheduled,
+    substitute,
     variable,
     variables,
 )
+from analog2spice.system.laws.start import Start
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.settings import Fluid, Simulation
 
@@ -84,6 +86,7 @@ class Context:
     unsupplied: frozenset[str] = frozenset()
     # The time constant of a latch or a follower, as a share of the run.
     quickness: float = 3e-8
+    start: Start = field(default_factory=Start)
 
     @property
     def switching_time(self) -> float:
@@ -212,6 +215,8 @@ class LinkLaw(Law):
     balance: Expr | None = None
     inertance: float = 0.0
     flow_guess: float = 0.0
+    # The head that the inertia takes at time zero, where the flow is given then and is not the steady one.
+    accelerating: Expr | None = None
 
     def expressions(self) -> Iterator[Expr | None]:
         yield from (self.loss, self.balance, *super().expressions())
@@ -223,6 +228,13 @@ class LinkLaw(Law):
             return self.balance
         assert self.loss is not None, "a law needs a loss or a balance"
         return self.loss - DROP
+
+    @property
+    def starting_residual(self) -> Expr:
+        """Zero at time zero."""
+        if self.accelerating is None:
+            return self.residual
+        return substitute(self.residual, {FROM_HEAD.name: FROM_HEAD - self.accelerating})
 
     def one_way(self, context: Context, direction: float = 1.0) -> "LinkLaw":
         """The same link behind an ideal check valve, which passes flow of the sign of `direction`."""

@@ -76,7 +76,8 @@ def _sources(system: Network) -> None:
         others = f" (and so are {listed(cut_off[1:])})" if cut_off[1:] else ""
         raise KeyProblem(
             (system.nodes[cut_off[0]].kind, cut_off[0]),
-            f"is cut off from every source{others}; link it to a reservoir or to a tank with a level",
+            f"is cut off from every source{others}; link it to a reservoir, to a tank with a level or to "
+            "an air chamber with a start_pressure",
         )
 
 
@@ -87,6 +88,10 @@ def _sensors(system: Network) -> None:
                 f"a {valve.type} cannot set the pressure of reservoir {valve.sensed!r}; put a pipe between"
             )
             raise KeyProblem(("valve", name), problem)
+    for name in system.period.sample_links:
+        if name not in system.links:
+            remedy = nearest(name, system.links) or "check the name"
+            raise KeyProblem(("period", "sample_links"), f"there is no link {name!r}; {remedy}")
     for number, control in enumerate(system.control, start=1):
         tapped = [name for name in system.nodes if name not in system.reservoir]
         for key, named, known in (("node", control.node, tapped), ("link", control.link, list(system.links))):

@@ -10,6 +10,8 @@ from analog2spice.system.laws.law import Context
 from analog2spice.system.network.network import Network
 from analog2spice.system.schedule import Schedule
 
+_ROUND_TRIPS_FROM_REST = 20
+
 
 def column_may_separate(system: Network) -> bool:
     """Whether pockets may open, whose collapse is as sudden as anything can be."""
@@ -49,6 +51,9 @@ def _event_times(system: Network, context: Context) -> Iterator[float]:
         ranges = [max(each.values) - min(each.values) for each in (schedule, within)]
         return within.rise_time * ranges[0] / ranges[1]
 
+    for pipe in system.pipe.values() if context.start.at_rest else ():
+        # Water that sets off from rest has no edge of its own, but its first round trips must be followed.
+        yield from (_ROUND_TRIPS_FROM_REST * 2 * pipe.run_length / each for each in pipe.wave_speeds(context))
     yield from (rise_time(reservoir.head) for reservoir in system.reservoir.values())
     for node in system.nodes.values():
         if isinstance(node, TappedNode):

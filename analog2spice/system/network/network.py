@@ -25,6 +25,7 @@ from analog2spice.system.elements.tank import Tank
 from analog2spice.system.elements.trigger import Trigger, Triggers
 from analog2spice.system.elements.valve import Valve
 from analog2spice.system.laws.law import TIGHT, Context
+from analog2spice.system.laws.start import Start
 from analog2spice.system.network.graph import reachable
 from analog2spice.system.network.routes import find_route
 from analog2spice.system.settings import Fluid, Simulation
@@ -166,9 +167,22 @@ class Network(Table):
         full = frozenset(name for name, tank in tanks.items() if tank.starts_full)
         empty = frozenset(name for name, tank in tanks.items() if tank.starts_empty)
         typical = _rounded(head), _rounded(flow)
-        return Context(
+        context = Context(
             self.fluid, self.simulation, elevations, *typical, TIGHT, full, empty, self._unsupplied()
         )
+        return replace(context, start=self._start(context))
+
+    def _start(self, context: Context) -> Start:
+        """The shorter the instant, the nearer the flows to the given ones, but the more a leak sways a head.
+
+        So where anything may leak, the two errors are made equal, at 0.03 % of the typical flow and head.
+        """
+        if self.simulation.start != "rest" or not context.has_inertia or not self.pipe:
+            return Start()
+        leaks = any(link.may_leak(context) for link in self.links.values())
+        leaks |= any(isinstance(node, TappedNode) and node.has_outlets for node in self.nodes.values())
+        response_time = max(pipe.inertance(self.fluid) for pipe in self.pipe.values()) / context.impedance
+        return Start(at_rest=True, instant=response_time * (TIGHT**0.5 if leaks else TIGHT))
 
     def _unsupplied(self) -> frozenset[str]:
         reducing = {name for name, valve in self.valve.items() if valve.type == "prv"}

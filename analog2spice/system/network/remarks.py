@@ -129,6 +129,12 @@ def _idle_in_any_run(system: Network) -> Iterator[tuple[str, str]]:
 
 def _idle_in_this_run(system: Network, context: Context) -> Iterator[tuple[str, str]]:
     duration = system.simulation.duration
+    if not context.start.at_rest:
+        reason = 'without start = "rest"'
+        if system.simulation.start == "rest":
+            reason = "where no water has inertia, as in a steady state or an extended period"
+            yield "simulation.start", reason
+        yield from ((f"pipe.{name}.start_flow", reason) for name, p in system.pipe.items() if p.start_flow)
     if duration is None:
         timed = [key for key, _ in schedules(system)]
         timed += [f"pump.{name}.trip_at" for name, pump in system.pump.items() if pump.trip_at is not None]

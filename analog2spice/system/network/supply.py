@@ -34,6 +34,11 @@ def check_supply(system: Network, context: Context) -> None:
         raise _refusal(system, context, *stranded)
 
 
+def supplied(system: Network, context: Context) -> set[str]:
+    """The nodes that water from a source can reach at time zero."""
+    return reachable(system.sources, _starting_steps(system, context, ()))
+
+
 def supplied_only_by(system: Network, context: Context, links: Collection[str]) -> bool:
     """Whether a fixed demand depends on these links alone."""
     return bool(
@@ -251,6 +256,8 @@ def _refusal(
     ends = {end for name in barriers for end in (system.links[name].from_, system.links[name].to)}
     tanks = [f", and tank {name!r} is empty" for name in sorted(ends & context.empty)[:3]]
     tanks += [f", and tank {name!r} is full" for name in sorted(ends & context.full)[:3]]
+    vessels = (name for name in system.air_chamber if name in zone)
+    tanks += [f", and air chamber {name!r} has no start_pressure" for name in vessels][:3]
     problem = f"the demand at {listed(stranded)} is cut off from every source"
     if _fixed_demands(system)[stranded[0]] < 0:
         problem = f"the inflow at {listed(stranded)} has no way out"

@@ -33,6 +33,11 @@ class LinkAction:
     def conditions(self) -> list[Condition]:
         return [condition for group in self.when for condition in group]
 
+    @property
+    def can_be_sampled(self) -> bool:
+        """Whether it is a rule that watches the water. An .inp's controls on tanks are such rules too."""
+        return self.path[0] == "rule" and not all(condition.is_timed for condition in self.conditions)
+
 
 def actions_by_link(system: Network) -> dict[str, list[LinkAction]]:
     """As in EPANET, controls override rules, and a later control an earlier one."""

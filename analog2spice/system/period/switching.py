@@ -124,6 +124,10 @@ class _Builder:
             if action.as_epanet:
                 provided = all_of(self._has_status(name, action), self._timers.rule_clock())
                 return Action(when, action.values, provided, self._seconds(_RULE_PERSISTENCE))
+            if name in self._given.period.sample_links and action.can_be_sampled:
+                return Action(
+                    when, action.values, self._timers.rule_clock(), self._seconds(_RULE_PERSISTENCE)
+                )
         except ValueError as error:
             raise KeyProblem(action.path, str(error)) from None
         jumps = any(map(self._conditions.can_jump, action.conditions))
