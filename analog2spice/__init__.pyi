@@ -3,9 +3,9 @@ from .errors import Analog2SpiceError as Analog2SpiceError
 from .errors import InputError as InputError
 from .errors import SimulationError as SimulationError
 from .readers.load import load as load
-from .results.comparison import Comparison as Comparison
-from .results.comparison import Difference as Difference
 from .results.result import Result as Result
+from .results.verdict.comparison import Comparison as Comparison
+from .results.verdict.comparison import Difference as Difference
 from .solving.simulation import netlist as netlist
 from .solving.simulation import simulate as simulate
 from .studies.checking import check as check

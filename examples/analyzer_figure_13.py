@@ -11,7 +11,7 @@ import numpy as np
 
 import analog2spice
 from analog2spice.circuits.tube.thesis import K1, K3, TABLE_I, TABLE_III
-from analog2spice.results.files import write_files
+from analog2spice.results.output.files import write_files
 from analog2spice.views.figures import png, stacked
 
 folder = Path(sys.argv[1] if sys.argv[1:] else "out/analyzer_figure_13")

@@ -12,7 +12,7 @@ import numpy as np
 
 from analog2spice.circuits.tube.thesis import K1, TABLE_II, TABLE_III
 from analog2spice.resources import MODELS
-from analog2spice.results.files import write_files
+from analog2spice.results.output.files import write_files
 from analog2spice.spice.engine import run_netlist
 from analog2spice.views.figures import legend_beside, png, stacked
 

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import analog2spice
-from analog2spice.results.files import write_files
+from analog2spice.results.output.files import write_files
 from analog2spice.views.figures import png
 
 M3_PER_H = 1 / 3600

@@ -8,7 +8,7 @@ import numpy as np
 from common import load, options, save_plots
 
 import analog2spice
-from analog2spice.results.tables import heading, unit_of
+from analog2spice.results.output.tables import heading, unit_of
 from analog2spice.views.figures import legend_beside, stacked
 
 SPEEDS = (1.0, 0.75, 0.5)

@@ -10,7 +10,7 @@ import numpy as np
 
 import analog2spice
 from analog2spice.circuits.tube.thesis import TABLE_II, TABLE_III
-from analog2spice.results.files import write_files
+from analog2spice.results.output.files import write_files
 from analog2spice.views import tube
 from analog2spice.views.figures import png
 

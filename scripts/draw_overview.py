@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from analog2spice import Result, simulate
-from analog2spice.results.files import write_file
+from analog2spice.results.output.files import write_file
 from analog2spice.views.report.run import Run
 from analog2spice.views.schematics.catalogue import drawings
 from analog2spice.views.schematics.figure import BLUE, GREY, RED, Figure, Label, Stroke, line

@@ -5,7 +5,7 @@ from pathlib import Path
 from analog2spice import load
 from analog2spice.circuits.opamp.machines import MACHINES
 from analog2spice.circuits.opamp.patch import Patch, Unit
-from analog2spice.results.files import write_files
+from analog2spice.results.output.files import write_files
 from analog2spice.system.laws.expressions import SHAPE_INPUT
 from analog2spice.system.schedule import Schedule
 from analog2spice.views.schematics import draw

@@ -27,7 +27,7 @@ from analog2spice.cli.options import with_reading_options
 from analog2spice.cli.streams import guarded_streams
 from analog2spice.cli.terminal import complain
 from analog2spice.errors import Analog2SpiceError, InputError
-from analog2spice.results.inputs import inputs_protected
+from analog2spice.results.output.inputs import inputs_protected
 from analog2spice.version import __version__
 
 _COMMANDS: tuple[Callable[..., None], ...] = (

@@ -18,8 +18,8 @@ from analog2spice.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from analog2spice.results.comparison import Comparison
-    from analog2spice.results.tables import Rows
+    from analog2spice.results.output.tables import Rows
+    from analog2spice.results.verdict.comparison import Comparison
 
 _MOST_ROWS = 30
 
@@ -86,8 +86,8 @@ def check(
 
 
 def _tabulate(comparison: "Comparison") -> None:
-    from analog2spice.results.comparison import ranked
-    from analog2spice.results.comparison_text import judged_rows, outcome, point_rows, sentences
+    from analog2spice.results.verdict.comparison import ranked
+    from analog2spice.results.verdict.comparison_text import judged_rows, outcome, point_rows, sentences
     from analog2spice.wording import listed
 
     system, found = comparison.result.system, comparison.differences

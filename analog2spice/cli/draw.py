@@ -17,7 +17,7 @@ def draw(
     settings: SetOption = None,
 ) -> None:
     """Draw the hydraulic system and its circuit, as SVG."""
-    from analog2spice.results.files import check_folder, write_results
+    from analog2spice.results.output.files import check_folder, write_results
     from analog2spice.views import schematics
 
     check_folder(output)

@@ -15,7 +15,7 @@ def kicad(
     settings: SetOption = None,
 ) -> None:
     """Write the direct circuit as a KiCad schematic, with its symbols and models."""
-    from analog2spice.results.files import check_folder
+    from analog2spice.results.output.files import check_folder
     from analog2spice.views.kicad import kicad as project_of
 
     check_folder(output)

@@ -22,7 +22,7 @@ def mask(
 ) -> None:
     """Design the 1949 analyzer for a pipe: its tables and its photoformer mask."""
     from analog2spice.errors import InputError
-    from analog2spice.results.files import write_file
+    from analog2spice.results.output.files import write_file
     from analog2spice.views.mask_design import design_mask
 
     if output and output.suffix.lower() not in (".svg", ""):

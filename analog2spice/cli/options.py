@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from analog2spice.errors import InputError
-from analog2spice.results.files import check_folder
+from analog2spice.results.output.files import check_folder
 
 if TYPE_CHECKING:
     from analog2spice.system.system import System

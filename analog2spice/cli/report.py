@@ -39,7 +39,7 @@ def report(
 
 def _check_output(output: Path) -> None:
     """Refuse, before a long run, a place that the page could not or must not go to."""
-    from analog2spice.results.files import check_folder, check_not_input
+    from analog2spice.results.output.files import check_folder, check_not_input
 
     if os.path.isdir(output):
         raise InputError(f"{output}: is a folder; name a file, such as {output / 'report.html'}")

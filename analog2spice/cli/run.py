@@ -58,7 +58,7 @@ def netlist(
     ] = None,
 ) -> None:
     """Write the system's ngspice netlist."""
-    from analog2spice.results.files import write_file
+    from analog2spice.results.output.files import write_file
     from analog2spice.solving import simulation
 
     with terminal.progress_shown():

@@ -1,8 +1,8 @@
 """What `run` prints of a result."""
 
 from analog2spice.cli import terminal
-from analog2spice.results import period_tables, tables
-from analog2spice.results.ratings import rating_rows, verdict
+from analog2spice.results.output import period_tables, tables
+from analog2spice.results.reading.ratings import rating_rows, verdict
 from analog2spice.results.result import Result
 from analog2spice.system.signals import SIGNAL_QUANTITIES
 

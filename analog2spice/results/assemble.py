@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 
 from analog2spice.errors import InputError
-from analog2spice.results.alerts import alerts, steady_alerts
 from analog2spice.results.audit import audit
-from analog2spice.results.balance import net_inflows, statuses
-from analog2spice.results.breakdowns import first_breakdown, meaningful
-from analog2spice.results.envelope import envelope
-from analog2spice.results.period import period_alerts, summarise
-from analog2spice.results.ratings import judged
+from analog2spice.results.checks.alerts import alerts, steady_alerts
+from analog2spice.results.checks.balance import net_inflows, statuses
+from analog2spice.results.checks.rigid_columns import fast_events
+from analog2spice.results.checks.start import momentum_alerts
+from analog2spice.results.checks.throttling import throttling_alerts
+from analog2spice.results.reading.breakdowns import first_breakdown, meaningful
+from analog2spice.results.reading.envelope import envelope
+from analog2spice.results.reading.period import period_alerts, summarise
+from analog2spice.results.reading.ratings import judged
+from analog2spice.results.reading.shut_off import shut_off, shut_off_alerts, steady_shut_off, without_leaks
+from analog2spice.results.reading.traces import Run, Traces, sampled, without_glitches
 from analog2spice.results.result import Extremes, Result
-from analog2spice.results.rigid_columns import fast_events
-from analog2spice.results.shut_off import shut_off, shut_off_alerts, steady_shut_off, without_leaks
-from analog2spice.results.start import momentum_alerts
-from analog2spice.results.throttling import throttling_alerts
-from analog2spice.results.traces import Run, Traces, sampled, without_glitches
 from analog2spice.system.laws.evaluation import Array, evaluate
 from analog2spice.system.model import Model
 from analog2spice.system.network.remarks import remarks

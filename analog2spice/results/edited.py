@@ -10,8 +10,8 @@ from pydantic import PrivateAttr
 from analog2spice.circuits.legend import star
 from analog2spice.readers.spice_cards import Card, read_number, scopes
 from analog2spice.results.assemble import extremes_of
+from analog2spice.results.reading.traces import check_guards, probed, sampled
 from analog2spice.results.result import Result
-from analog2spice.results.traces import check_guards, probed, sampled
 from analog2spice.spice.circuit import Guard, Probe
 from analog2spice.spice.syntax import vector_of
 from analog2spice.system.elements.link import Link, only_leaks

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from analog2spice.circuits.analog import Analog, Readings
 from analog2spice.errors import InputError
 from analog2spice.results import presenter
-from analog2spice.results.envelope import Station
-from analog2spice.results.period import Event, PeriodSummary
-from analog2spice.results.ratings import Rating
-from analog2spice.results.shut_off import ShutOff
+from analog2spice.results.reading.envelope import Station
+from analog2spice.results.reading.period import Event, PeriodSummary
+from analog2spice.results.reading.ratings import Rating
+from analog2spice.results.reading.shut_off import ShutOff
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.signals import SIGNAL_QUANTITIES
 from analog2spice.system.system import System

@@ -10,8 +10,8 @@ from analog2spice.circuits.opamp.machines import MACHINES
 from analog2spice.circuits.opamp.part_errors import part_error_warnings
 from analog2spice.circuits.opamp.refusals import check_system
 from analog2spice.circuits.opamp.setups import setups
-from analog2spice.results.balance import OutOfBalance, check_balance, check_settled
-from analog2spice.results.traces import Run
+from analog2spice.results.checks.balance import OutOfBalance, check_balance, check_settled
+from analog2spice.results.reading.traces import Run
 from analog2spice.solving.ngspice import NoSteadyState, Stalled, run_circuit
 from analog2spice.solving.spans import ranged_spans, reached_spans
 from analog2spice.system.model import Model

@@ -14,9 +14,9 @@ from analog2spice.circuits.tube.network import build_tube
 from analog2spice.circuits.tube.ranging import ranging_circuit
 from analog2spice.errors import Analog2SpiceError, SimulationError
 from analog2spice.results.assemble import assemble
-from analog2spice.results.balance import check_balance, check_settled
+from analog2spice.results.checks.balance import check_balance, check_settled
+from analog2spice.results.reading.traces import Run, without_glitches
 from analog2spice.results.result import Result
-from analog2spice.results.traces import Run, without_glitches
 from analog2spice.solving.ngspice import run_circuit
 from analog2spice.solving.policy import design, initial_conditions, run_direct, solve
 from analog2spice.system.laws.evaluation import Array

@@ -10,7 +10,7 @@ from analog2spice.circuits.direct.own_circuits import check_starts
 from analog2spice.circuits.own_circuits import own_cards
 from analog2spice.errors import InputError, SimulationError
 from analog2spice.readers.spice_cards import Card
-from analog2spice.results.traces import Run
+from analog2spice.results.reading.traces import Run
 from analog2spice.solving.forecast import forecast
 from analog2spice.solving.period import run_period
 from analog2spice.solving.power_up import powered_up

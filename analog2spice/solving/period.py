@@ -5,8 +5,8 @@ from typing import Any
 
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.period import BREAKDOWN
-from analog2spice.results.breakdowns import first_breakdown, outpacing_links
-from analog2spice.results.traces import Run
+from analog2spice.results.reading.breakdowns import first_breakdown, outpacing_links
+from analog2spice.results.reading.traces import Run
 from analog2spice.spice.engine import RunFailed, run_netlist
 from analog2spice.system.laws.law import EDGE
 from analog2spice.system.period.timers import sampling_step

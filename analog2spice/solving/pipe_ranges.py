@@ -14,8 +14,8 @@ from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.build import build_direct
 from analog2spice.circuits.lines import FEW_PIPES
 from analog2spice.errors import InputError, SimulationError
-from analog2spice.results.alerts import alerts
-from analog2spice.results.traces import Run
+from analog2spice.results.checks.alerts import alerts
+from analog2spice.results.reading.traces import Run
 from analog2spice.system.laws.cavity import OPEN_WITHIN
 from analog2spice.system.model import Model
 from analog2spice.system.network.elastic import ElasticPipes

@@ -14,11 +14,11 @@ from analog2spice.circuits.direct import convergence
 from analog2spice.circuits.direct.build import build_direct
 from analog2spice.circuits.direct.homotopy import has_aids, with_aids
 from analog2spice.errors import InputError, SimulationError
-from analog2spice.results.alerts import alerts
-from analog2spice.results.balance import OutOfBalance, check_balance
-from analog2spice.results.breakdowns import first_breakdown
-from analog2spice.results.start import REST_ADVICE, may_mean_rest
-from analog2spice.results.traces import Run
+from analog2spice.results.checks.alerts import alerts
+from analog2spice.results.checks.balance import OutOfBalance, check_balance
+from analog2spice.results.checks.start import REST_ADVICE, may_mean_rest
+from analog2spice.results.reading.breakdowns import first_breakdown
+from analog2spice.results.reading.traces import Run
 from analog2spice.solving.ngspice import NoSteadyState, Stalled, run_circuit
 from analog2spice.solving.period import with_sampled_rules
 from analog2spice.solving.pipe_ranges import unforeseen_boiling, with_pipe_ranges

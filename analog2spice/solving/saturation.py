@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.own_circuits import drive_names, has_nodeset, own_parts, wired_devices
 from analog2spice.circuits.power_up.build import loop_circuit
-from analog2spice.results.traces import Run, when
+from analog2spice.results.reading.traces import Run, when
 from analog2spice.solving.power_up import Ending, power_up
 from analog2spice.solving.rails import at_rail, bench_runs
 from analog2spice.spice.circuit import Part

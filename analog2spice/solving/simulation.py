@@ -10,7 +10,7 @@ from analog2spice.readers.sources import SystemOrPath, as_system
 from analog2spice.readers.spice_cards import is_netlist
 from analog2spice.results.assemble import assemble
 from analog2spice.results.audit import audit
-from analog2spice.results.breakdowns import first_breakdown, meaningful
+from analog2spice.results.reading.breakdowns import first_breakdown, meaningful
 from analog2spice.results.result import Result
 from analog2spice.solving.policy import converging, design, initial_conditions, solve
 from analog2spice.solving.saturation import with_saturation_warnings

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from analog2spice.circuits.opamp.assembly import Computer
 from analog2spice.circuits.opamp.blocks import Block
 from analog2spice.circuits.opamp.ranging import Span
-from analog2spice.results.traces import Run, without_glitches
+from analog2spice.results.reading.traces import Run, without_glitches
 from analog2spice.system.laws.evaluation import Array
 
 

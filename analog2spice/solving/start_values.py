@@ -6,7 +6,7 @@ from dataclasses import replace
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.start_values import start_vectors, with_start_values
 from analog2spice.errors import SimulationError
-from analog2spice.results.traces import Run
+from analog2spice.results.reading.traces import Run
 from analog2spice.solving.ngspice import run_circuit
 from analog2spice.solving.power_up import powered_up
 from analog2spice.spice.circuit import Analysis, Probe

@@ -6,11 +6,11 @@ from dataclasses import replace
 from analog2spice.errors import Analog2SpiceError, InputError
 from analog2spice.readers.solutions.opening import Results, open_results
 from analog2spice.readers.sources import SystemOrPath, as_system
-from analog2spice.results.against import compare_with_source
-from analog2spice.results.comparison import TOLERANCE, Comparison
-from analog2spice.results.period_verdict import PeriodJudge
 from analog2spice.results.result import Result
-from analog2spice.results.verdict import Judge
+from analog2spice.results.verdict.against import compare_with_source
+from analog2spice.results.verdict.comparison import TOLERANCE, Comparison
+from analog2spice.results.verdict.judge import Judge
+from analog2spice.results.verdict.period_judge import PeriodJudge
 from analog2spice.solving.simulation import simulate
 from analog2spice.spice.supervision import Progress, supervised
 from analog2spice.studies.reference import digital_reference, in_place_of_epanet

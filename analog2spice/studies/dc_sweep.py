@@ -8,9 +8,9 @@ from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.build import build_direct
 from analog2spice.circuits.direct.homotopy import ITERATIONS, with_aids
 from analog2spice.errors import InputError, SimulationError
-from analog2spice.results.alerts import alerts
-from analog2spice.results.balance import check_balance
-from analog2spice.results.traces import Traces, read_traces
+from analog2spice.results.checks.alerts import alerts
+from analog2spice.results.checks.balance import check_balance
+from analog2spice.results.reading.traces import Traces, read_traces
 from analog2spice.solving.ngspice import run_circuit
 from analog2spice.spice.circuit import Device, Probe
 from analog2spice.spice.syntax import access, fold

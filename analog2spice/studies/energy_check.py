@@ -3,10 +3,10 @@
 import numpy as np
 
 from analog2spice.digital.epanet_period import Period
-from analog2spice.results.comparison import EnergyDifference
-from analog2spice.results.energy import accumulated, power_drawn, power_times
-from analog2spice.results.period import is_running
-from analog2spice.results.period_verdict import PeriodJudge
+from analog2spice.results.reading.energy import accumulated, power_drawn, power_times
+from analog2spice.results.reading.period import is_running
+from analog2spice.results.verdict.comparison import EnergyDifference
+from analog2spice.results.verdict.period_judge import PeriodJudge
 
 # A pump that hardly runs is judged against this share of what a typical duty would take over the period.
 _OF_TYPICAL = 1e-3

@@ -10,8 +10,8 @@ from analog2spice.circuits.opamp.amplitude import typical_sizes
 from analog2spice.circuits.opamp.assembly import Computer, assemble
 from analog2spice.circuits.opamp.part_errors import widest_swing
 from analog2spice.circuits.opamp.patch import Unit
+from analog2spice.results.reading.traces import Traces, read_traces
 from analog2spice.results.result import Result
-from analog2spice.results.traces import Traces, read_traces
 from analog2spice.solving.ngspice import run_circuit
 from analog2spice.solving.policy import solve
 from analog2spice.system.laws.evaluation import Array

@@ -15,7 +15,7 @@ from analog2spice.circuits.direct.homotopy import with_aids
 from analog2spice.errors import InputError, SimulationError
 from analog2spice.readers.sources import SystemOrPath, as_system
 from analog2spice.results import presenter
-from analog2spice.results.balance import check_balance
+from analog2spice.results.checks.balance import check_balance
 from analog2spice.solving.ngspice import run_circuit
 from analog2spice.solving.pipe_ranges import with_starting_flows
 from analog2spice.solving.policy import run_direct

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from analog2spice.errors import InputError
-from analog2spice.results.csv_text import csv_text
-from analog2spice.results.files import check_folder, write_files
-from analog2spice.results.inputs import read_own
+from analog2spice.results.output.csv_text import csv_text
+from analog2spice.results.output.files import check_folder, write_files
+from analog2spice.results.output.inputs import read_own
 from analog2spice.studies.first_journal import first_rows
 from analog2spice.studies.marks import mark_of
 from analog2spice.studies.runs import Plan, SweepRun

@@ -9,9 +9,9 @@ import numpy as np
 from analog2spice.digital.epanet import NoReference
 from analog2spice.digital.epanet_period import Period, Switches, solve_period, version
 from analog2spice.errors import InputError
-from analog2spice.results.comparison import TOLERANCE, Comparison, PeriodAgreement
-from analog2spice.results.period import is_running
-from analog2spice.results.period_verdict import PeriodJudge
+from analog2spice.results.reading.period import is_running
+from analog2spice.results.verdict.comparison import TOLERANCE, Comparison, PeriodAgreement
+from analog2spice.results.verdict.period_judge import PeriodJudge
 from analog2spice.spice.supervision import current_watch
 from analog2spice.studies.energy_check import compare_energy
 from analog2spice.system.laws.evaluation import Array

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from analog2spice.errors import InputError
-from analog2spice.results.csv_text import csv_text
+from analog2spice.results.output.csv_text import csv_text
+from analog2spice.results.output.tables import heading, liveliest, unit_of
 from analog2spice.results.result import Result
-from analog2spice.results.tables import heading, liveliest, unit_of
 from analog2spice.solving.simulation import simulate
 from analog2spice.studies.values import Axis, axis_of
 from analog2spice.system.laws.evaluation import Array

@@ -10,9 +10,9 @@ import numpy as np
 
 from analog2spice.errors import Analog2SpiceError, InputError, SimulationError
 from analog2spice.readers.sources import SystemOrPath, as_system
-from analog2spice.results.ratings import verdict
+from analog2spice.results.output.tables import unit_of
+from analog2spice.results.reading.ratings import verdict
 from analog2spice.results.result import Result
-from analog2spice.results.tables import unit_of
 from analog2spice.solving.simulation import simulate
 from analog2spice.spice.supervision import Progress, supervised
 from analog2spice.studies.values import ends_of

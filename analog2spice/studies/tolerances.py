@@ -15,8 +15,8 @@ from analog2spice.circuits.opamp.scatter import scatter
 from analog2spice.errors import InputError, SimulationError
 from analog2spice.readers.sources import SystemOrPath, as_system
 from analog2spice.results import presenter
-from analog2spice.results.comparison import yardsticks
 from analog2spice.results.result import Result
+from analog2spice.results.verdict.comparison import yardsticks
 from analog2spice.solving.ngspice import run_circuit
 from analog2spice.solving.simulation import simulate
 from analog2spice.spice.supervision import Progress, supervised

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from analog2spice.errors import InputError
 from analog2spice.resources import EXAMPLES
-from analog2spice.results.files import check_folder, write_files
-from analog2spice.results.inputs import read_own
+from analog2spice.results.output.files import check_folder, write_files
+from analog2spice.results.output.inputs import read_own
 from analog2spice.wording import nearest
 
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from analog2spice.results import tables
-from analog2spice.results.csv_text import csv_text
-from analog2spice.results.files import write_results
+from analog2spice.results.output import tables
+from analog2spice.results.output.csv_text import csv_text
+from analog2spice.results.output.files import write_results
 from analog2spice.results.result import Result
 from analog2spice.views import parts_list, period, plots, profile, tube
 from analog2spice.views.figures import png

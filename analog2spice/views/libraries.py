@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from analog2spice.resources import MODELS
-from analog2spice.results.files import write_files
+from analog2spice.results.output.files import write_files
 from analog2spice.views.kicad import symbol_library
 
 

@@ -12,8 +12,8 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from analog2spice.results.output.tables import defined, heading, unit_of
 from analog2spice.results.result import Result
-from analog2spice.results.tables import defined, heading, unit_of
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.system import System
 from analog2spice.views.figures import literal

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from analog2spice.errors import Analog2SpiceError
-from analog2spice.results import period_tables, tables
+from analog2spice.results.output import period_tables, tables
 from analog2spice.results.result import Result
 from analog2spice.views import plots
 from analog2spice.views.figures import png

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from analog2spice.results.comparison import Comparison, decisive, ranked
-from analog2spice.results.comparison_text import judged_rows, outcome, point_rows
-from analog2spice.results.csv_text import csv_text
-from analog2spice.results.files import write_files
-from analog2spice.results.tables import heading, unit_of
+from analog2spice.results.output.csv_text import csv_text
+from analog2spice.results.output.files import write_files
+from analog2spice.results.output.tables import heading, unit_of
+from analog2spice.results.verdict.comparison import Comparison, decisive, ranked
+from analog2spice.results.verdict.comparison_text import judged_rows, outcome, point_rows
 from analog2spice.views.figures import legend_beside, literal, png, stacked, time_axis
 
 _MOST_PANELS = 6

@@ -8,7 +8,7 @@ from analog2spice.circuits.opamp.assembly import Computer
 from analog2spice.circuits.opamp.patch import Patch, Unit
 from analog2spice.circuits.opamp.values import loaded_ratio
 from analog2spice.circuits.opamp.wiring import is_stabilised
-from analog2spice.results.csv_text import csv_text
+from analog2spice.results.output.csv_text import csv_text
 from analog2spice.results.result import Result
 from analog2spice.spice.circuit import Device
 from analog2spice.system.signals import SIGNAL_QUANTITIES

@@ -3,11 +3,11 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analog2spice.results import period_tables
-from analog2spice.results.csv_text import csv_text
-from analog2spice.results.energy import JOULES_PER_KWH
+from analog2spice.results.output import period_tables
+from analog2spice.results.output.csv_text import csv_text
+from analog2spice.results.output.tables import heading, liveliest, shown, unit_of
+from analog2spice.results.reading.energy import JOULES_PER_KWH
 from analog2spice.results.result import Result
-from analog2spice.results.tables import heading, liveliest, shown, unit_of
 from analog2spice.system.period.prices import is_priced
 from analog2spice.views.figures import legend_beside, literal, stacked, time_axis
 

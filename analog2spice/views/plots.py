@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 from matplotlib.figure import Figure
 
+from analog2spice.results.output.tables import UNDEFINED, defined, heading, liveliest, shown, unit_of
 from analog2spice.results.result import Result
-from analog2spice.results.tables import UNDEFINED, defined, heading, liveliest, shown, unit_of
 from analog2spice.system.signals import SIGNAL_QUANTITIES
 from analog2spice.views.figures import legend_beside, literal, stacked, time_axis
 from analog2spice.views.period import period_plot

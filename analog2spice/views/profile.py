@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analog2spice.results.ratings import verdict
+from analog2spice.results.output.tables import Rows
+from analog2spice.results.reading.ratings import verdict
 from analog2spice.results.result import Result
-from analog2spice.results.tables import Rows
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.views.figures import legend_beside, literal, stacked
 

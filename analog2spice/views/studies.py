@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analog2spice.results.csv_text import csv_text
-from analog2spice.results.files import write_files
-from analog2spice.results.tables import Rows, heading, unit_of
+from analog2spice.results.output.csv_text import csv_text
+from analog2spice.results.output.files import write_files
+from analog2spice.results.output.tables import Rows, heading, unit_of
 from analog2spice.studies.frequency import Response
 from analog2spice.studies.runs import worth_plotting
 from analog2spice.studies.tolerances import Band

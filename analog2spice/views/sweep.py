@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from analog2spice.results.files import write_files
-from analog2spice.results.inputs import was_read
-from analog2spice.results.tables import heading, unit_of
+from analog2spice.results.output.files import write_files
+from analog2spice.results.output.inputs import was_read
+from analog2spice.results.output.tables import heading, unit_of
 from analog2spice.studies.journal import TABLE, UNFINISHED_TABLE
 from analog2spice.studies.runs import MOST_PLOTTED_SIGNALS
 from analog2spice.studies.sweeping import Sweep

@@ -8,8 +8,8 @@ from scipy.integrate import solve_ivp
 from support import EXAMPLES, GRAVITY, share_of_swing
 
 from analog2spice import SimulationError, System, check, load, simulate
-from analog2spice.results.balance import check_settled
-from analog2spice.results.traces import Run, sampled
+from analog2spice.results.checks.balance import check_settled
+from analog2spice.results.reading.traces import Run, sampled
 from analog2spice.solving import ngspice
 from analog2spice.spice.engine import RunFailed
 

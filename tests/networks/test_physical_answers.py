@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from analog2spice import InputError, System, check, load, simulate
-from analog2spice.results import tables
+from analog2spice.results.output import tables
 from analog2spice.views.network_map import network_map
 from analog2spice.views.plots import steady_bars, waveforms
 

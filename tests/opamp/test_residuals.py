@@ -8,7 +8,7 @@ from support import EXAMPLES
 
 import analog2spice as a2s
 from analog2spice.circuits.opamp import amplitude
-from analog2spice.results.residuals import broken_laws
+from analog2spice.results.checks.residuals import broken_laws
 from analog2spice.solving.policy import solve
 from analog2spice.system.model import Model
 

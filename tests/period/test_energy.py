@@ -9,7 +9,7 @@ from energy_oracle import epanet_bill
 from random_stations import random_station
 
 from analog2spice import InputError, Pump, check, load, simulate, sweep
-from analog2spice.results import energy
+from analog2spice.results.reading import energy
 
 EXTENDED = {"simulation.extended": True}
 FROM_ZERO = """[JUNCTIONS]\nJ1 0 0\nJ2 0 0\nJ3 0 10\n[RESERVOIRS]\nR1 10\n[TANKS]\nT1 55 3 0 10 20 0

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from analog2spice import load, simulate
-from analog2spice.results.period_tables import running_spans
+from analog2spice.results.output.period_tables import running_spans
 
 # The tank of 36 m² starts 1 m above its low mark, and a town draws 10 L/s. So the pump starts after an hour,
 # gives 30 L/s against any head, and has raised the level by 2 m an hour later. The cycle then takes 3 h.

@@ -8,7 +8,7 @@ import sys
 import pytest
 from support import EXAMPLES
 
-from analog2spice.results.files import write_results
+from analog2spice.results.output.files import write_results
 from analog2spice.spice.engine import run_netlist
 
 LOOP = EXAMPLES / "loop.toml"

@@ -6,7 +6,7 @@ from support import EXAMPLES, ROOT, answer
 
 from analog2spice import InputError, check, load, simulate
 from analog2spice.readers.solutions.opening import open_results
-from analog2spice.results.against import compare_with_source
+from analog2spice.results.verdict.against import compare_with_source
 from analog2spice.studies.checking import judge_of
 
 VALVE = EXAMPLES / "valve-closure.toml"

@@ -15,7 +15,7 @@ from support import EXAMPLES, ROOT
 
 from analog2spice import InputError, System, check, load, simulate
 from analog2spice.readers.solutions.opening import open_results
-from analog2spice.results.against import compare_with_source
+from analog2spice.results.verdict.against import compare_with_source
 from analog2spice.studies.checking import judge_of
 
 VILLAGE = EXAMPLES / "village.inp"

@@ -9,7 +9,7 @@ from support import EXAMPLES, GRAVITY, answer, share_of_swing
 
 from analog2spice import InputError, SimulationError, System, check, load, simulate
 from analog2spice.readers.solutions.opening import open_results
-from analog2spice.results.against import compare_with_source
+from analog2spice.results.verdict.against import compare_with_source
 from analog2spice.studies import checking
 from analog2spice.studies.checking import judge_of
 

@@ -6,7 +6,7 @@ import pytest
 from support import EXAMPLES
 
 from analog2spice import load
-from analog2spice.results.residuals import broken_laws
+from analog2spice.results.checks.residuals import broken_laws
 from analog2spice.solving.policy import solve
 from analog2spice.system.model import Model
 

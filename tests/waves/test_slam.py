@@ -8,7 +8,7 @@ from support import EXAMPLES, GRAVITY
 from analog2spice import CheckValve, InputError, System, load, simulate
 from analog2spice.digital.solve import solve
 from analog2spice.readers.solutions.opening import open_results
-from analog2spice.results.against import compare_with_source
+from analog2spice.results.verdict.against import compare_with_source
 from analog2spice.studies.checking import compare_with_reference, judge_of
 
 BORE = math.pi / 4 * 0.3**2

@@ -12,7 +12,7 @@ from analog2spice.results.audit.drivers import idle_integrals, keys_out_of_range
 from analog2spice.results.audit.evidence import Evidence, Finding
 from analog2spice.results.audit.links import backflows, closed_flows, head_gains
 from analog2spice.results.audit.pumps import pumps_off_curve
-from analog2spice.results.traces import Traces
+from analog2spice.results.reading.traces import Traces
 
 _CHECKS = (backflows, closed_flows, pumps_off_curve, head_gains, idle_integrals, keys_out_of_range)
 _MOST_NAMED = 3

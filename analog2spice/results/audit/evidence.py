@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analog2spice.circuits.analog import Analog
-from analog2spice.results.traces import Traces, when
+from analog2spice.results.reading.traces import Traces, when
 from analog2spice.system.patterns import Patterned, Recurring
 from analog2spice.system.schedule import Schedule
 

@@ -16,8 +16,8 @@ from analog2spice.circuits.direct.build import (
 from analog2spice.errors import InputError
 from analog2spice.readers.sources import SystemOrPath, as_system
 from analog2spice.resources import MODELS
-from analog2spice.results.files import write_files
-from analog2spice.results.inputs import read_own
+from analog2spice.results.output.files import write_files
+from analog2spice.results.output.inputs import read_own
 from analog2spice.solving.simulation import simulate
 from analog2spice.spice.circuit import Part
 from analog2spice.spice.names import identifier

@@ -10,9 +10,9 @@ from analog2spice.circuits.opamp.assembly import Computer
 from analog2spice.circuits.opamp.patch import Unit
 from analog2spice.circuits.tube.mask import MOST_CURRENT
 from analog2spice.circuits.tube.triode import TRIODE_6G6
+from analog2spice.results.output.tables import liveliest, shown, unit_of
+from analog2spice.results.reading.traces import sampled
 from analog2spice.results.result import Result
-from analog2spice.results.tables import liveliest, shown, unit_of
-from analog2spice.results.traces import sampled
 from analog2spice.solving.live import Watched
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.views.lab.sliders import unit_text

@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from analog2spice.readers.sources import SystemOrPath, as_system
 from analog2spice.resources import TEMPLATES
-from analog2spice.results.files import write_file
+from analog2spice.results.output.files import write_file
 from analog2spice.results.result import Result
 from analog2spice.solving.simulation import simulate
 from analog2spice.spice.supervision import Progress, supervised

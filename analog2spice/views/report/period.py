@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from analog2spice.results import period_tables
-from analog2spice.results.energy import JOULES_PER_KWH
-from analog2spice.results.period_tables import HOURS
+from analog2spice.results.output import period_tables
+from analog2spice.results.output.period_tables import HOURS
+from analog2spice.results.reading.energy import JOULES_PER_KWH
 from analog2spice.system.period.prices import is_priced
 from analog2spice.views.report.pictures import embedded
 from analog2spice.views.report.run import Run, figure

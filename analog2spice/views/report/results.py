@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from analog2spice.results import tables
-from analog2spice.results.ratings import rating_rows, verdict
-from analog2spice.results.tables import unit_of
+from analog2spice.results.output import tables
+from analog2spice.results.output.tables import unit_of
+from analog2spice.results.reading.ratings import rating_rows, verdict
 from analog2spice.system.signals import SIGNAL_QUANTITIES
 from analog2spice.views.report.charts import MOST_POINTS, Chart, Series, chart
 from analog2spice.views.report.run import Run, electrical_unit, figure

@@ -10,8 +10,8 @@ from analog2spice.circuits.lines import Lines
 from analog2spice.circuits.opamp.assembly import Computer
 from analog2spice.circuits.opamp.patch import Patch
 from analog2spice.circuits.tube.stage import Stage, TubeCircuit
+from analog2spice.results.reading.traces import read_traces
 from analog2spice.results.result import Result
-from analog2spice.results.traces import read_traces
 from analog2spice.spice.circuit import Probe
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.system import System

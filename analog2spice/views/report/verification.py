@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from analog2spice.errors import Analog2SpiceError
-from analog2spice.results.comparison import ranked
-from analog2spice.results.comparison_text import judged_rows, sentences
-from analog2spice.results.tables import Rows, heading, unit_of
+from analog2spice.results.output.tables import Rows, heading, unit_of
+from analog2spice.results.verdict.comparison import ranked
+from analog2spice.results.verdict.comparison_text import judged_rows, sentences
 from analog2spice.studies.checking import compare_with_reference, judge_of
 from analog2spice.studies.error_budget import error_budget
 from analog2spice.system.system import System

@@ -6,8 +6,8 @@ import numpy as np
 
 from analog2spice.circuits.analog import Analog
 from analog2spice.errors import SimulationError
-from analog2spice.results.start import check_given_flows
-from analog2spice.results.traces import Run, read_traces
+from analog2spice.results.checks.start import check_given_flows
+from analog2spice.results.reading.traces import Run, read_traces
 from analog2spice.system.laws.evaluation import Batch, evaluate
 from analog2spice.system.laws.expressions import Expr, as_expr, substitute
 from analog2spice.system.laws.law import FLOW, FROM_HEAD, RUNNING, TO_HEAD, LinkLaw

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from analog2spice.results.energy import accumulated
-from analog2spice.results.traces import Traces
+from analog2spice.results.reading.energy import accumulated
+from analog2spice.results.reading.traces import Traces
 from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.model import Model
 from analog2spice.system.period.status import TRICKLE

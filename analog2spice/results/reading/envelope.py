@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from analog2spice.circuits.analog import Analog
-from analog2spice.results.traces import Traces, without_glitches
+from analog2spice.results.reading.traces import Traces, without_glitches
 from analog2spice.system.elements.pipe import Pipe
 from analog2spice.system.laws.evaluation import Array, evaluate
 from analog2spice.system.laws.law import FLOW

@@ -7,8 +7,8 @@ import numpy as np
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.stepping import Stepping
 from analog2spice.errors import InputError
-from analog2spice.results.residuals import broken_laws
-from analog2spice.results.traces import Traces, when, without_glitches
+from analog2spice.results.checks.residuals import broken_laws
+from analog2spice.results.reading.traces import Traces, when, without_glitches
 from analog2spice.system.laws.cavity import OPEN_WITHIN
 from analog2spice.system.laws.evaluation import evaluate
 from analog2spice.system.model import Model

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from analog2spice.circuits.analog import Analog
-from analog2spice.results.collapse import Collapse, first_collapse
-from analog2spice.results.comparison import Comparison, Difference, decisive, difference, yardsticks
-from analog2spice.results.funnel import Funnel
+from analog2spice.results.reading.traces import Traces, read_traces, sampled
 from analog2spice.results.result import Result
-from analog2spice.results.traces import Traces, read_traces, sampled
+from analog2spice.results.verdict.collapse import Collapse, first_collapse
+from analog2spice.results.verdict.comparison import Comparison, Difference, decisive, difference, yardsticks
+from analog2spice.results.verdict.funnel import Funnel
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.wording import listed
 

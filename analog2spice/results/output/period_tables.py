@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from analog2spice.results.energy import JOULES_PER_KWH
-from analog2spice.results.period import Event
+from analog2spice.results.output.tables import Cell, Rows, shown, unit_of
+from analog2spice.results.reading.energy import JOULES_PER_KWH
+from analog2spice.results.reading.period import Event
 from analog2spice.results.result import Result
-from analog2spice.results.tables import Cell, Rows, shown, unit_of
 from analog2spice.system.period.prices import is_priced
 from analog2spice.system.system import System
 

@@ -8,9 +8,9 @@ import numpy as np
 from analog2spice.errors import InputError
 from analog2spice.readers.solutions.matching import Theirs, match_results
 from analog2spice.readers.solutions.opening import Source
-from analog2spice.results.comparison import Comparison, Difference
-from analog2spice.results.diagnosis import steady_causes, transient_cause
-from analog2spice.results.verdict import Judge
+from analog2spice.results.verdict.comparison import Comparison, Difference
+from analog2spice.results.verdict.diagnosis import steady_causes, transient_cause
+from analog2spice.results.verdict.judge import Judge
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.wording import listed
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analog2spice.circuits.analog import Analog
-from analog2spice.results.traces import Traces
+from analog2spice.results.reading.traces import Traces
 from analog2spice.system.laws.evaluation import Array, as_function, evaluate
 from analog2spice.system.laws.expressions import Expr, variables
 from analog2spice.system.laws.law import FLOW, FROM_HEAD, HEAD, INFLOW, TO_HEAD, LinkLaw, NodeLaw

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from analog2spice.results.comparison import Comparison, Difference, decisive
-from analog2spice.results.energy import JOULES_PER_KWH
-from analog2spice.results.tables import Cell, Rows, heading, unit_of
+from analog2spice.results.output.tables import Cell, Rows, heading, unit_of
+from analog2spice.results.reading.energy import JOULES_PER_KWH
+from analog2spice.results.verdict.comparison import Comparison, Difference, decisive
 
 # The columns of the verdict, in per cent of swing, by their fields in a Difference.
 _JUDGED = {

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from analog2spice.circuits.analog import Analog
 from analog2spice.errors import InputError
-from analog2spice.results.traces import Traces, when
+from analog2spice.results.reading.traces import Traces, when
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.laws.expressions import as_expr
 from analog2spice.system.model import Model

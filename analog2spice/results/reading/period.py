@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analog2spice.results.breakdowns import Breakdown, moment_of
-from analog2spice.results.energy import Pumping, PumpWork, pump_work
-from analog2spice.results.traces import Traces
+from analog2spice.results.reading.breakdowns import Breakdown, moment_of
+from analog2spice.results.reading.energy import Pumping, PumpWork, pump_work
+from analog2spice.results.reading.traces import Traces
 from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.elements.valve import Valve
 from analog2spice.system.laws.evaluation import Array, evaluate

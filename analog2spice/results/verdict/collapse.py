@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analog2spice.circuits.analog import Analog
-from analog2spice.results.traces import Traces
+from analog2spice.results.reading.traces import Traces
 from analog2spice.system.laws.cavity import OPEN_WITHIN
 from analog2spice.system.signals import joint_key
 

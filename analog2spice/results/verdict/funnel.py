@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analog2spice.results.traces import sampled, without_glitches
+from analog2spice.results.reading.traces import sampled, without_glitches
 from analog2spice.system.laws.evaluation import Array
 
 # A trace jumps where one window holds half of its movement over this many windows. A ramp has a quarter.

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from analog2spice.circuits.analog import Analog
-from analog2spice.results.envelope import places_along
-from analog2spice.results.shut_off import ShutOff
-from analog2spice.results.traces import Traces
+from analog2spice.results.reading.envelope import places_along
+from analog2spice.results.reading.shut_off import ShutOff
+from analog2spice.results.reading.traces import Traces
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.network.ratings import allowed_pressures
 from analog2spice.system.system import System

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from analog2spice.results.tables import unit_of
+from analog2spice.results.output.tables import unit_of
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.signals import SIGNAL_QUANTITIES
 from analog2spice.system.system import System

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from analog2spice.results.traces import Traces
+from analog2spice.results.reading.traces import Traces
 from analog2spice.system.elements.check_valve import CheckValve
 from analog2spice.system.elements.pipe import Pipe
 from analog2spice.system.laws.evaluation import Array

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from analog2spice.circuits.direct.period import ABSURD
 from analog2spice.errors import InputError
-from analog2spice.results.traces import Traces
+from analog2spice.results.reading.traces import Traces
 from analog2spice.system.elements.node import TappedNode
 from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.laws.evaluation import Array

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analog2spice.results.traces import Traces
+from analog2spice.results.reading.traces import Traces
 from analog2spice.system.laws.efficiency import efficiency_at
 from analog2spice.system.laws.evaluation import Array, evaluate
 from analog2spice.system.model import Model

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from analog2spice.errors import InputError
-from analog2spice.results.inputs import read_own, was_read
+from analog2spice.results.output.inputs import read_own, was_read
 
 
 def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> list[Path]:

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from analog2spice.results.breakdowns import first_breakdown, meaningful
-from analog2spice.results.comparison import Difference, difference
-from analog2spice.results.throttling import throttled_tanks
-from analog2spice.results.traces import Traces, read_traces
-from analog2spice.results.verdict import Judge
+from analog2spice.results.checks.throttling import throttled_tanks
+from analog2spice.results.reading.breakdowns import first_breakdown, meaningful
+from analog2spice.results.reading.traces import Traces, read_traces
+from analog2spice.results.verdict.comparison import Difference, difference
+from analog2spice.results.verdict.judge import Judge
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.period.status import TRICKLE
 from analog2spice.wording import hours_and_minutes, listed

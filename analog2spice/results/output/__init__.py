@@ -1,0 +1,1 @@
+"""Tables, and files that are written whole or not at all."""

@@ -1,0 +1,1 @@
+"""ngspice's volts read back as heads, flows, events and energy."""

@@ -1,0 +1,1 @@
+"""The verdict of `check` on a result beside another solution."""
