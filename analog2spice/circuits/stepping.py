@@ -73,7 +73,7 @@ class Stepping:
     def step(self) -> float:
         simulation = self._system.simulation
         duration, step = simulation.duration or 0.0, simulation.max_step
-        if step is None and simulation.extended:
+        if step is None and simulation.analysis.takes_long_steps:
             step = min(_LONGEST_IN_A_PERIOD * self._coarseness**0.5, duration / _STEPS_PER_PERIOD)
             step = min(step, max(simulation.output_interval, step / 10))
         elif step is None:

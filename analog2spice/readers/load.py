@@ -55,7 +55,7 @@ def load(
             data["notes"] = (*data["notes"], *notes)
         system = System(**data)
         system._origin = str(path)
-        harmless = _NOT_HYDRAULIC + (_TIMES if system.simulation.extended else ())
+        harmless = _NOT_HYDRAULIC + (_TIMES if system.analysis.follows_patterns else ())
         if all(key.strip().lower() in harmless for key in values or {}):
             system._epanet_source = source
         return system

@@ -45,7 +45,7 @@ def assemble(run: Run, netlist: Callable[[], str] | None = None, refuse: bool = 
         warnings += steady_alerts(model, values, status, list(undefined))
         values = without_leaks(model, values, status)
         signals = _recorded(model, values | model.context.pressures(values) | _steady_extras(model, values))
-    elif system.simulation.extended:
+    elif system.analysis.switches_links:
         breakdown = first_breakdown(model, traces)
         traces = meaningful(model, traces, breakdown)
         time = np.array(system.simulation.output_times())

@@ -69,7 +69,7 @@ def _remedies(circuit: Analog) -> Iterator[str]:
     if system.is_steady or not analysis.stop:
         return
     step = analysis.max_step / analysis.time_scale
-    if settings.extended:
+    if system.analysis.takes_long_steps:
         yield f"shorten simulation.duration ({(settings.duration or 0) / 3600:g} h)"
         return
     if settings.max_step and settings.max_step <= 1.001 * step:

@@ -53,7 +53,7 @@ def run_circuit(circuit: Analog) -> Run:
     netlist = circuit.netlist(with_legend=False)
     try:
         with forecast(circuit):
-            if system.simulation.extended and circuit.kind == "direct" and analysis.stop:
+            if system.analysis.switches_links and circuit.kind == "direct" and analysis.stop:
                 return run_period(circuit, netlist)
             vectors = run_netlist(netlist, wanted)
     except RunFailed as failure:

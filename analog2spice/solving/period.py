@@ -8,7 +8,7 @@ from analog2spice.circuits.direct.period import BREAKDOWN
 from analog2spice.results.reading.breakdowns import first_breakdown, outpacing_links
 from analog2spice.results.reading.traces import Run
 from analog2spice.spice.engine import RunFailed, run_netlist
-from analog2spice.system.laws.law import EDGE
+from analog2spice.system.analysis import PERIOD_RAMP_TIME
 from analog2spice.system.period.timers import sampling_step
 from analog2spice.system.system import System
 from analog2spice.wording import hours_and_minutes, listed
@@ -19,7 +19,7 @@ def run_period(circuit: Analog, netlist: str) -> Run:
 
     If the results show that it only flickered, it must burn for longer in the next run.
     """
-    seconds = 2 * EDGE
+    seconds = 2 * PERIOD_RAMP_TIME
     while True:
         try:
             vectors = run_netlist(netlist, circuit.vectors, [f"when v({BREAKDOWN}) gt {seconds:g}"])

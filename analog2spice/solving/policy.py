@@ -32,7 +32,7 @@ _FLOW_LAG = 0.005
 
 def solve(system: System) -> Run:
     """Where a pump's head rises with its flow, the flow must jump unless some inertia slows it."""
-    if system.simulation.extended:
+    if system.analysis.switches_links:
         return _solve_period(system)
     try:
         return _solve(system)
@@ -99,7 +99,7 @@ def converging(circuit: Analog) -> Analog:
     if circuit.kind != "direct" or (has_aids(circuit) and "per_volt" in circuit.parameters):
         return circuit
     trial = circuit
-    if circuit.joints or circuit.context.extended or "per_volt" in circuit.parameters:
+    if circuit.joints or circuit.context.analysis.switches_links or "per_volt" in circuit.parameters:
         trial = convergence.cut_short(circuit, 10 * circuit.analysis.max_step)
     try:
         ran = run_direct(trial).circuit

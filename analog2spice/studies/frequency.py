@@ -96,7 +96,7 @@ def response(
     `low` and `high` are in Hz; without them the range is chosen to show the resonances.
     """
     system = as_system(system)
-    if system.simulation.extended:
+    if system.analysis.takes_long_steps:
         raise InputError(
             "over an extended period water has no inertia, and so no resonance; set simulation.extended=false"
         )

@@ -10,8 +10,8 @@ from analog2spice.system.system import System
 
 
 def with_rules_as_they_were(system: System) -> System:
-    simulation = system.simulation
-    if simulation.extended or simulation.start_at or not any(each.as_epanet for each in system.rule.values()):
+    rules_act = system.analysis.switches_links or system.simulation.start_at
+    if rules_act or not any(each.as_epanet for each in system.rule.values()):
         return system
     # Speed patterns, which have no conditions, came last.
     rules = sorted(system.rule.items(), key=lambda named: named[1].as_epanet and not named[1].when)

@@ -86,7 +86,7 @@ class Model:
         }
         # For each link that controls and rules act on.
         self.switches: dict[str, Switch] = {}
-        if context.extended:
+        if context.analysis.switches_links:
             self._extend()
 
     def _extend(self) -> None:

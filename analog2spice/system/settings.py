@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from analog2spice.system.analysis import PERIOD, STEADY, TRANSIENT, AnalysisKind
 from analog2spice.system.fields import Count, Duration, Head, Positive, Rating, Time, WaveSpeed, measured
 from analog2spice.system.tables import Table
 
@@ -90,6 +91,10 @@ class Simulation(Table):
                 f"duration and output_step ask for {self.duration / self.output_interval:.3g} output points, "
                 f"and the limit is {MAX_OUTPUT_POINTS:,}; raise output_step or shorten duration"
             )
+
+    @property
+    def analysis(self) -> AnalysisKind:
+        return PERIOD if self.extended else STEADY if self.duration is None else TRANSIENT
 
     @property
     def output_interval(self) -> float:

@@ -27,14 +27,14 @@ def apply_controls(system: System, start_heads: Callable[[System], Mapping[str, 
 
     Only an extended period keeps them.
     """
-    extended = system.simulation.extended
+    keeps_controls = system.analysis.switches_links
 
     def settled(trial: System) -> System:
-        return with_forced_period(trial) if extended else with_forced_states(trial, start_heads)
+        return with_forced_period(trial) if keeps_controls else with_forced_states(trial, start_heads)
 
     if not system.control:
         return settled(system)
-    current = system if extended else system.with_values({"control": ()})
+    current = system if keeps_controls else system.with_values({"control": ()})
     elevations, acted = system.context().elevations, list[Control]()
     for _ in range(_MOST_ROUNDS):
         if pressures := switch_pressures(current, acted, system.control):

@@ -47,7 +47,7 @@ class System(Network):
         check_system(self)
         check_drivers(self)
         check_start(self)
-        if self.simulation.extended:
+        if self.analysis.switches_links:
             if self.is_steady:
                 advice = 'an extended period needs one; the file has none, so --set "simulation.duration=1 d"'
                 raise KeyProblem(("simulation", "duration"), advice)

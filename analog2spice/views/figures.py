@@ -51,7 +51,7 @@ def stacked(
 
 def time_axis(panels: Sequence[Axes], system: System) -> None:
     """Label an axis whose data are in seconds. An extended period gets hours below it, and days above."""
-    if not system.simulation.extended:
+    if not system.analysis.shows_hours:
         panels[-1].set_xlabel("time [s]")
         return
     hours = panels[-1].get_xlim()[1] / 3600

@@ -49,7 +49,8 @@ def build_direct(
     """
     system, context, lines = model.system, model.context, Lines(model)
     flat = (
-        len(system.links) > (MOST_LINKS_OVER_A_PERIOD if context.extended else MOST_LINKS_IN_SUBCIRCUITS)
+        len(system.links)
+        > (MOST_LINKS_OVER_A_PERIOD if context.analysis.takes_long_steps else MOST_LINKS_IN_SUBCIRCUITS)
         or len(lines.reaches) > MOST_ELASTIC_PIPES_IN_SUBCIRCUITS
     )
     circuit = _empty_circuit(model, lines, flat)
@@ -85,12 +86,17 @@ def build_direct(
         writer.declare(link_law.states)
         if isinstance(link, Pipe) and name in lines.reaches:
             probe = write_elastic(writer, link, sections, make_friction, linearise_at is not None)
-        elif make_friction and isinstance(link, Pipe) and context.extended and (gate := gate_of(model, name)):
+        elif (
+            make_friction
+            and isinstance(link, Pipe)
+            and context.analysis.switches_links
+            and (gate := gate_of(model, name))
+        ):
             probe = write_gated(writer, link, gate, make_friction)
         elif (
             make_friction
             and isinstance(link, Pipe)
-            and not context.extended
+            and not context.analysis.switches_links
             and (direction := link.direction(context)) is not None
         ):
             probe = write_friction(
@@ -112,7 +118,7 @@ def build_direct(
     for writer in writers if wires.nets else ():
         writer.export()
     circuit.devices += short_first_step(circuit) + sample_beats(circuit)
-    if context.extended:
+    if context.analysis.switches_links:
         add_output_beats(circuit)
         add_breakdown_lamp(circuit, nets)
     circuit.parts = [part for part in circuit.parts if part.devices]

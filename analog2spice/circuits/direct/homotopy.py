@@ -54,7 +54,7 @@ def with_needed_aids(circuit: Analog, large: bool, tubes: bool) -> Analog:
     if tubes:
         return with_aids(circuit, "the tubes must wait until the rest of the network is in place")
     if any(law.loss is None for law in laws) or (
-        circuit.context.extended and any(law.balance for law in laws)
+        circuit.context.analysis.takes_long_steps and any(law.balance for law in laws)
     ):
         return with_aids(circuit, "some of its parts choose between laws, as a control valve does")
     if large and any(law.balance for law in laws):
@@ -71,7 +71,7 @@ def with_aids(circuit: Analog, reason: str = "ngspice does not converge without 
     if circuit.system.subcircuit:
         # The homotopy does not reach into a user's amplifier, which Newton's method throws from rail to rail.
         options["gminsteps"] = 1
-    if circuit.context.extended:
+    if circuit.context.analysis.takes_long_steps:
         settings["again"], options["itl4"] = _PLAIN_ITERATIONS, _ITERATIONS_IN_A_STEP
         if len(circuit.system.links) <= _QUICK_TO_PIVOT:
             settings["patience"] = _SMOOTH_STEP
@@ -96,7 +96,7 @@ def with_homotopy(law: LinkLaw, context: Context) -> tuple[Expr, Expr | None]:
         slope -= STARTING * context.as_head(as_expr(law.flow_guess))
     if law.loss is None:
         rounded = _rounded(law.residual)
-        if context.extended:
+        if context.analysis.takes_long_steps:
             # Rounded choices take several times as long to work out, which tells over thousands of steps.
             rounded = where(STARTING, rounded, law.residual)
         return as_expr(0), rounded + slope - STARTING * DROP

@@ -57,7 +57,9 @@ def keyed_model(model: Model) -> Model:
             if plain.steady:
                 law = replace(node.storage(running), demand=law.demand, outlets=law.outlets)
             again.nodes[name] = (
-                _with_any_level(law, node) if isinstance(node, Tank) and not plain.extended else law
+                _with_any_level(law, node)
+                if isinstance(node, Tank) and not plain.analysis.fills_tanks
+                else law
             )
     for name, pipe in again.system.pipe.items() if plain.steady else ():
         if pipe.direction(plain) is not None:
@@ -70,7 +72,9 @@ def _keyed_element(element: Link | Node, context: Context) -> Link | Node:
     if isinstance(element, Link) and getattr(element, "as_epanet", False):
         # Where EPANET's constants make no difference to a link, it is the library's ordinary part.
         ordinary = element.model_copy(update={"as_epanet": False})
-        same = not context.simulation.duration or (isinstance(element, Pipe) and not context.extended)
+        same = not context.simulation.duration or (
+            isinstance(element, Pipe) and not context.analysis.switches_links
+        )
         element = ordinary if same and ordinary.law(context) == element.law(context) else element
     if isinstance(element, Pipe):
         if element.nominal_size:

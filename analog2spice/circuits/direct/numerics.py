@@ -53,7 +53,7 @@ def numerics(model: Model, lines: Lines, flat: bool) -> tuple[float, Analysis]:
     options |= {"method": "gear", "trtol": 0.05 if rigid else 1}
     # Without a floor, the error control chases a store that passes through zero with ever smaller steps.
     options["chgtol"] = 0.1 * stored_charge(context)
-    if context.extended:
+    if context.analysis.takes_long_steps:
         # Where nothing moves, ngspice keeps the cube of its step below reltol·chgtol/abstol.
         options["chgtol"] = power_of_ten(100 * lines.step**3 * float(options["abstol"]) / _RELATIVE)
     elif lines.needs_first_order:

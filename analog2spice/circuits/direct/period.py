@@ -7,6 +7,7 @@ from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.writer import PartWriter
 from analog2spice.spice.circuit import Device, Probe
 from analog2spice.spice.syntax import number, pairs
+from analog2spice.system.analysis import PERIOD_SWITCHING_TIME
 from analog2spice.system.elements.pattern import Pattern
 from analog2spice.system.laws.expressions import variable
 from analog2spice.system.laws.law import State
@@ -20,14 +21,14 @@ BREAKDOWN = "breakdown"
 _LATCH = "latch.lib"
 # Outputs that are fewer seconds apart bound the step instead.
 _WORTH_A_STOP = 600.0
-# The seconds that a pattern takes to step. In effect it steps this much early.
-_EDGE = 0.25
+# A pattern's own source needs no ramp that a solver can follow, so it steps within half a switching time.
+_PATTERN_RISE = PERIOD_SWITCHING_TIME / 2
 
 
 def write_pattern(writer: PartWriter, pattern: Pattern) -> None:
     """A PWL source would make ngspice stop at both ends of each step, and start again from tiny steps."""
     step, period = pattern.step, pattern.step * len(pattern.factors)
-    edge, factors = min(_EDGE, step / 2), (*pattern.factors, pattern.factors[0])
+    edge, factors = min(_PATTERN_RISE, step / 2), (*pattern.factors, pattern.factors[0])
     points = [(0.0, factors[0])]
     for count, factor in enumerate(factors[1:], start=1):
         if factor != points[-1][1] or count == len(pattern.factors):
@@ -69,7 +70,9 @@ def add_output_beats(circuit: Analog) -> None:
     """They fall where the steps of patterns begin, so that most of them cost nothing."""
     if (interval := circuit.system.simulation.output_interval) >= _WORTH_A_STOP:
         note = "Its corners make ngspice stop just before each output time"
-        circuit.devices.append(Device("Vreport", ("report", "0"), _beats(-_EDGE, interval), note=note))
+        circuit.devices.append(
+            Device("Vreport", ("report", "0"), _beats(-_PATTERN_RISE, interval), note=note)
+        )
 
 
 def add_breakdown_lamp(circuit: Analog, nets: Mapping[str, str]) -> None:

@@ -24,7 +24,9 @@ def write_stores(
     writer: PartWriter, states: tuple[State, ...], linearise_at: Mapping[str, float] | None
 ) -> None:
     """Each state is the voltage on a capacitor, charged by its drive."""
-    for state in write_latches(writer, states) if writer.circuit.context.extended else states:
+    for state in (
+        write_latches(writer, states) if writer.circuit.context.analysis.takes_long_steps else states
+    ):
         name = state.name
         note = f"its voltage is the {name.replace('_', ' ')}"
         scale = _charge_scale(writer, state)
@@ -79,7 +81,9 @@ def _charge_scale(writer: PartWriter, state: State) -> float:
     """The amperes for each unit of a state's drive, which decide only how closely ngspice follows it."""
     context = writer.circuit.context
     usual = {"head": context.typical_head, "speed": 1000.0}.get(state.quantity) or state.guess or 1.0
-    tolerance = state.tolerance or (_PERIOD_ERROR * usual if context.extended and not state.stiff else None)
+    tolerance = state.tolerance or (
+        _PERIOD_ERROR * usual if context.analysis.takes_long_steps and not state.stiff else None
+    )
     if state.drive is None or (context.steady and state.quantity != "head"):
         scale = 1.0
     elif tolerance:

@@ -39,26 +39,30 @@ class Evidence:
     def __init__(self, circuit: Analog, traces: Traces) -> None:
         self._circuit, self._traces = circuit, traces
         self.system = system = circuit.model.given
-        self.extended = system.simulation.extended
-        self.transient = not (system.is_steady or self.extended)
+        self.analysis = system.analysis
+        self.transient = system.analysis.has_inertia
         # A steady state has no steps to overshoot in, so it is judged by itself.
-        self.steady_start = not self.extended and (system.is_steady or system.simulation.start == "steady")
+        self.steady_start = system.is_steady or (self.transient and system.simulation.start == "steady")
         self.ideal = circuit.kind in ("direct", "opamp") and system.simulation.parts == "ideal"
         # As a share of the typical head and flow.
         self.error = circuit.tolerance * _IDEAL_MARGIN if self.ideal else max(circuit.tolerance, _TUBE_ERROR)
         self.typical_head, self.typical_flow = circuit.context.typical_head, circuit.context.typical_flow
         self._points = np.zeros(1, np.intp)
         if end := traces.time[-1]:
-            step = _SWITCHING if self.extended else circuit.analysis.max_step / circuit.analysis.time_scale
+            step = (
+                _SWITCHING
+                if self.analysis.takes_long_steps
+                else circuit.analysis.max_step / circuit.analysis.time_scale
+            )
             moments = np.append(np.arange(0, end, max(step, end / _MOST_MOMENTS)), end)
             self._points = np.unique(np.searchsorted(traces.time, moments))
         self.time = traces.time[self._points]
         self._outputs = {key.path: f"output:{name}" for (_, name), (key, _) in system.drivers.items()}
         # For each link, the keys that each control or rule would give it.
         self.actions: dict[str, list[Mapping[str, Any]]] = defaultdict(list)
-        for control in system.control if self.extended else ():
+        for control in system.control if self.analysis.switches_links else ():
             self.actions[control.link].append(control.set)
-        for rule in system.rule.values() if self.extended else ():
+        for rule in system.rule.values() if self.analysis.switches_links else ():
             for name, keys in (*rule.then.items(), *rule.else_.items()):
                 self.actions[name].append(keys)
 
@@ -82,7 +86,7 @@ class Evidence:
         return moving * (before + after) / 2, moving * abs(after - before)
 
     def scheduled(self, schedule: Schedule) -> Array:
-        if isinstance(schedule, Patterned) and self.extended:
+        if isinstance(schedule, Patterned) and self.analysis.follows_patterns:
             total = 0 * self.time
             for base, name in schedule.terms:
                 total += base * (1 if name is None else self.scheduled(self.system.pattern[name].schedule))

@@ -65,7 +65,7 @@ def _one_way(seen: Evidence, name: str, link: Link) -> Flags | None:
 
 def _keeps_regulating(seen: Evidence, name: str, valve: Valve) -> bool:
     """Otherwise it keeps the opening of its steady state, through which water passes either way."""
-    if seen.extended:
+    if seen.analysis.switches_links:
         moved = seen.is_driven("valve", name, "opening") or seen.is_switched(name, "opening")
         return not moved and type(valve.opening) is Schedule and valve.opening.is_constant
     has_points = type(valve.setting) is Schedule and len(valve.setting.times) > 1

@@ -57,7 +57,7 @@ def _tanks_allow(seen: Evidence, pump: Pump) -> tuple[Flags, Flags]:
     for end, fills in ((pump.from_, 1), (pump.to, 0)):
         if (tank := seen.system.tank.get(end)) and not tank.one_way:
             # Any other run keeps to the end what a tank refuses at the start.
-            level = seen[f"head:{end}"][slice(None if seen.extended else 1)] - tank.elevation
+            level = seen[f"head:{end}"][slice(None if seen.analysis.fills_tanks else 1)] - tank.elevation
             ways[fills] &= level < (math.inf if tank.max_level is None else tank.max_level) - _NEAR_LIMIT
             ways[1 - fills] &= level > (tank.min_level or 0.0) + _NEAR_LIMIT
     return ways[0], ways[1]

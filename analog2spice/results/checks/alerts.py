@@ -121,7 +121,7 @@ def _vapour(circuit: Analog, traces: Traces, undefined: Collection[str]) -> Iter
         return
     ordered = sorted(onsets, key=lambda place: onsets[place])
     where = ", ".join(ordered[:5]) + (f" and {len(ordered) - 5} more" if ordered[5:] else "")
-    if not circuit.context.has_inertia:
+    if not circuit.context.analysis.has_inertia:
         effect = "the water cannot flow as shown"
     elif not simulation.column_separation:
         effect = "the water column would part, so later results are not physical"

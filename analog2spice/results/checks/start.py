@@ -34,7 +34,7 @@ def check_given_flows(model: Model, start: Mapping[str, float]) -> None:
 def may_mean_rest(system: System) -> bool:
     """Whether a transient has tanks at given levels, and leaves its start to the default."""
     levels = any(tank.fixed_head is not None and not tank.hold_steady for tank in system.tank.values())
-    return levels and system.context().has_inertia and not system.simulation.given("start")
+    return levels and system.analysis.has_inertia and not system.simulation.given("start")
 
 
 def momentum_alerts(model: Model, start: Mapping[str, float], inflows: Mapping[str, float]) -> Iterator[str]:

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from analog2spice.circuits.direct.period import ABSURD
 from analog2spice.errors import InputError
 from analog2spice.results.reading.traces import Traces
+from analog2spice.system.analysis import PERIOD_RAMP_TIME
 from analog2spice.system.elements.node import TappedNode
 from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.laws.evaluation import Array
-from analog2spice.system.laws.law import EDGE
 from analog2spice.system.model import Model
 from analog2spice.system.period.timers import CHATTER_COUNT, CHATTER_TIME, MOMENT, most_switches
 from analog2spice.system.signals import state_key
@@ -112,7 +112,7 @@ def _cut_off(model: Model, traces: Traces) -> Breakdown | None:
     # The head gives way over the last moments, as a tank's outlet throttles or a link shuts.
     last = traces.time[:at][lasting[:at]][-1]
     return Breakdown(
-        max(float(last) - 5 * EDGE, 0.0),
+        max(float(last) - 5 * PERIOD_RAMP_TIME, 0.0),
         f"At {hours_and_minutes(moment_of(last))} {reason}. "
         "To go on past it, make the demand depend on pressure",
     )
@@ -121,7 +121,7 @@ def _cut_off(model: Model, traces: Traces) -> Breakdown | None:
 def moment_of(change: float) -> float:
     """To the second. Patterns and timers act just before their moments, so as to be done by then."""
     minute = 60.0 * np.ceil(change / 60)
-    return float(minute if minute - change < EDGE else round(change))
+    return float(minute if minute - change < PERIOD_RAMP_TIME else round(change))
 
 
 def settled(model: Model, traces: Traces) -> NDArray[np.bool_]:

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from analog2spice.results.reading.breakdowns import Breakdown, moment_of
 from analog2spice.results.reading.energy import Pumping, PumpWork, pump_work
 from analog2spice.results.reading.traces import Traces
+from analog2spice.system.analysis import PERIOD_RAMP_TIME
 from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.elements.valve import Valve
 from analog2spice.system.laws.evaluation import Array, evaluate
-from analog2spice.system.laws.law import EDGE
 from analog2spice.system.model import Model
 from analog2spice.system.period.status import ACTIVE, TRICKLE, WIDE_OPEN
 from analog2spice.system.period.timetables import Timetable
@@ -169,7 +169,9 @@ def _values(choices: tuple[Any, ...], chosen: NDArray[Any], time: Array) -> NDAr
     for number, choice in enumerate(choices):
         for at in np.flatnonzero(chosen == number):
             is_timetable = isinstance(choice, Timetable)
-            values[at] = Schedule.constant(choice.at(time[at] + EDGE / 2)) if is_timetable else choice
+            values[at] = (
+                Schedule.constant(choice.at(time[at] + PERIOD_RAMP_TIME / 2)) if is_timetable else choice
+            )
     return values
 
 

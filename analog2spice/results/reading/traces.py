@@ -108,7 +108,7 @@ def without_glitches(time: Array, values: Array) -> Array:
 
 
 def when(circuit: Analog, time: float) -> str:
-    if circuit.context.extended:
+    if circuit.context.analysis.shows_hours:
         return f"at {hours_and_minutes(time)}"
     return _when(circuit.context.steady, time)
 

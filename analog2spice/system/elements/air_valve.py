@@ -37,7 +37,7 @@ class AirValve(Table):
         """The pocket is isothermal. `free_air` is its air's volume at atmospheric pressure."""
         margin = where(RUNNING, 1, HEAD - elevation + 1e-3)
         limit = Limit(margin, _TOO_HIGH, fatal=True)
-        if not context.has_inertia:
+        if not context.analysis.has_inertia:
             return NodeLaw(limits=(limit,))
         pocket, free_air, air_flow = variable("pocket"), variable("free_air"), variable("air_flow")
         residual = parameter("residual_air", _RESIDUAL_LENGTH * self.inflow_area)

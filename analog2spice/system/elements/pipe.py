@@ -161,7 +161,7 @@ class Pipe(Link, Friction):
 
     def wave_speeds(self, context: Context) -> list[float]:
         """One for each stretch. None for a rigid column, or in a steady state, where waves play no part."""
-        if not context.has_inertia or self.rigid or self.direction(context) is None:
+        if not context.analysis.has_inertia or self.rigid or self.direction(context) is None:
             return []
         if self.wall_thickness and not self.wave_speed:
             modulus, _ = pipe_walls.MATERIALS[self.material or "steel"]
@@ -188,6 +188,6 @@ class Pipe(Link, Friction):
         return self.check_valve or self.from_ in context.full | context.empty
 
     def open_law(self, context: Context) -> LinkLaw:
-        inertance = self.inertance(context.fluid) if context.has_inertia else 0.0
+        inertance = self.inertance(context.fluid) if context.analysis.has_inertia else 0.0
         accelerating = context.start.accelerating_head(inertance, self.start_flow)
         return LinkLaw(self.loss(FLOW, context.fluid), inertance=inertance, accelerating=accelerating)

@@ -269,7 +269,7 @@ class Pump(Link):
             loss,
             balance,
             inertance=0.0
-            if not context.has_inertia
+            if not context.analysis.has_inertia
             else (self.flow_lag or 0.0) * self.typical_head / self.typical_flow,
             flow_guess=self.typical_flow * starts_moving,
             states=states,

@@ -146,7 +146,7 @@ class Tank(TappedNode):
     def storage(self, context: Context) -> NodeLaw:
         if self.one_way:
             return NodeLaw()
-        if context.extended:
+        if context.analysis.fills_tanks:
             return self._over_a_period(context)
         floor = parameter("elevation", self.elevation)
         depth = variable("head") - floor

@@ -192,7 +192,11 @@ class Valve(Link):
         bore = self._velocity_head(context)
         resistance = self.minor_loss * bore
         balance = self._regulation(self.open_loss(context) - DROP, as_expr(1), context)
-        if context.steady or len(self.setting.times) > 1 or (context.extended and self.opening.is_constant):
+        if (
+            context.steady
+            or len(self.setting.times) > 1
+            or (context.analysis.takes_long_steps and self.opening.is_constant)
+        ):
             return LinkLaw(None, balance)
         return control_valves.held(balance, resistance, bore, opening, self.type == "pbv", context)
 

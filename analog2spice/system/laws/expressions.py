@@ -10,6 +10,7 @@ from typing import Any, Union
 
 from analog2spice.system.laws.formulas import Formula
 from analog2spice.system.schedule import Schedule
+from analog2spice.system.signals import Signal, parse
 
 Operand = Union["Expr", float]
 # The `data` of a named value that is a wire.
@@ -90,7 +91,8 @@ def parameter(name: str, value: float) -> Expr:
 
 
 def variable(name: str) -> Expr:
-    return Expr("variable", name=name)
+    """One of the law's own values, or any element's signal, such as ``"head:vessel"``."""
+    return Expr("variable", name=parse(name) if ":" in name else name)
 
 
 def scheduled(name: str, schedule: Schedule, quantity: str = "number") -> Expr:
@@ -178,6 +180,11 @@ def walk(expr: Expr) -> Iterator[Expr]:
 
 def variables(expr: Expr) -> set[str]:
     return {node.name for node in walk(expr) if node.op == "variable"}
+
+
+def signals_in(expr: Expr) -> set[Signal]:
+    """The signals that it reads by name."""
+    return {name for name in variables(expr) if isinstance(name, Signal)}
 
 
 def substitute(expr: Expr, replacements: Mapping[str, Expr]) -> Expr:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from analog2spice.system.analysis import AnalysisKind
 from analog2spice.system.laws.expressions import (
     Expr,
     as_expr,
@@ -16,19 +17,18 @@ from analog2spice.system.laws.expressions import (
     named,
     parameter,
     scheduled,
+    signals_in,
     substitute,
     variable,
-    variables,
 )
 from analog2spice.system.laws.start import Start
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.settings import Fluid, Simulation
+from analog2spice.system.signals import Signal
 
 # The share of the typical flow that a shut link passes, unless a circuit needs it to leak more.
 TIGHT = 1e-7
 
-# Over an extended period, the seconds that a pattern takes to step.
-EDGE = 4.0
 # The stroke of a key that jumps, which is that of a step in a schedule.
 _AT_ONCE = 1e-6
 
@@ -90,16 +90,11 @@ class Context:
 
     @property
     def switching_time(self) -> float:
-        usual = self.quickness * (self.simulation.duration or 1.0)
-        return max(usual, EDGE / 8) if self.extended else usual
+        return max(self.quickness * (self.simulation.duration or 1.0), self.analysis.switching_time)
 
     @property
-    def extended(self) -> bool:
-        return self.simulation.extended
-
-    @property
-    def has_inertia(self) -> bool:
-        return not (self.steady or self.extended)
+    def analysis(self) -> AnalysisKind:
+        return self.simulation.analysis
 
     @property
     def steady(self) -> bool:
@@ -198,9 +193,9 @@ class Law:
         yield from self.outputs.values()
         yield from (limit.margin for limit in self.limits)
 
-    def references(self) -> set[str]:
+    def references(self) -> set[Signal]:
         """The signals that it reads by name."""
-        return {name for expr in self.expressions() if expr for name in variables(expr) if ":" in name}
+        return {name for expr in self.expressions() if expr for name in signals_in(expr)}
 
 
 @dataclass(frozen=True)

@@ -111,7 +111,7 @@ def _transient_needs(system: Network) -> None:
 def _column_separation(system: Network) -> None:
     """A rigid column that closes a pocket stops at once, with no bound on the head."""
     valved = [name for name, junction in system.junction.items() if junction.air_valve]
-    if system.is_steady or system.simulation.extended or not (valved or system.simulation.column_separation):
+    if not system.analysis.has_inertia or not (valved or system.simulation.column_separation):
         return
     context = system.context()
     elastic = {

@@ -16,7 +16,7 @@ _ROUND_TRIPS_FROM_REST = 20
 def column_may_separate(system: Network) -> bool:
     """Whether pockets may open, whose collapse is as sudden as anything can be."""
     separates = system.simulation.column_separation or any(j.air_valve for j in system.junction.values())
-    return separates and not (system.is_steady or system.simulation.extended)
+    return separates and system.analysis.has_inertia
 
 
 def fastest_event(system: Network, context: Context) -> float:

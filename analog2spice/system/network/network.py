@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
+from analog2spice.system.analysis import AnalysisKind
 from analog2spice.system.elements.air_chamber import AirChamber
 from analog2spice.system.elements.check_valve import CheckValve
 from analog2spice.system.elements.control import Control
@@ -119,6 +120,10 @@ class Network(Table):
         return first, last
 
     @property
+    def analysis(self) -> AnalysisKind:
+        return self.simulation.analysis
+
+    @property
     def is_steady(self) -> bool:
         return self.simulation.duration is None
 
@@ -162,8 +167,7 @@ class Network(Table):
         powers = [pump.power for pump in self.pump.values() if pump.power]
         head = max(head, min(max(powers, default=0.0) / (self.fluid.weight * flow), _USUAL_LIFT))
         elevations = {name: node.elevation for name, node in tapped.items()}
-        # Over an extended period, tanks come to their limits and leave them as they go.
-        tanks = {} if self.simulation.extended else self.tank
+        tanks = {} if self.analysis.fills_tanks else self.tank
         full = frozenset(name for name, tank in tanks.items() if tank.starts_full)
         empty = frozenset(name for name, tank in tanks.items() if tank.starts_empty)
         typical = _rounded(head), _rounded(flow)
@@ -177,7 +181,7 @@ class Network(Table):
 
         So where anything may leak, the two errors are made equal, at 0.03 % of the typical flow and head.
         """
-        if self.simulation.start != "rest" or not context.has_inertia or not self.pipe:
+        if self.simulation.start != "rest" or not context.analysis.has_inertia or not self.pipe:
             return Start()
         leaks = any(link.may_leak(context) for link in self.links.values())
         leaks |= any(isinstance(node, TappedNode) and node.has_outlets for node in self.nodes.values())

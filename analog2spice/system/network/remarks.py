@@ -94,7 +94,7 @@ def remarks(system: Network, context: Context) -> Iterator[str]:
 
 def _used_for_energy(system: Network) -> set[str]:
     """An extended period counts a pump's energy by its efficiency, whatever its characteristic."""
-    pumps = system.pump.items() if system.simulation.extended else ()
+    pumps = system.pump.items() if system.analysis.switches_links else ()
     return {f"pump.{name}.{'efficiency' if pump.efficiency else 'rated_efficiency'}" for name, pump in pumps}
 
 

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from analog2spice.system.elements.node import TappedNode
 from analog2spice.system.laws.expressions import Expr, as_expr, maximum, parameter, scheduled, variable
-from analog2spice.system.laws.law import EDGE, Context, Driven, Law
+from analog2spice.system.laws.law import Context, Driven, Law
 from analog2spice.system.network.network import Network
 from analog2spice.system.patterns import Patterned, Recurring
 from analog2spice.system.schedule import Schedule
@@ -26,7 +26,7 @@ def run_schedules(table: Table, system: Network) -> dict[str, Any]:
         value = getattr(table, key)
         if isinstance(value, Recurring):
             changes[key] = _unrolled(value, system, key)
-        elif isinstance(value, Patterned) and system.simulation.extended:
+        elif isinstance(value, Patterned) and system.analysis.follows_patterns:
             changes[key] = _following(value, system, key)
         elif isinstance(value, Table) and (inner := run_schedules(value, system)):
             changes[key] = inner
@@ -39,9 +39,7 @@ def run_schedules(table: Table, system: Network) -> dict[str, Any]:
 
 def _unrolled(schedule: Recurring, system: Network, key: str) -> Schedule:
     try:
-        return schedule.unrolled(
-            system.simulation.duration or 0.0, EDGE if system.simulation.extended else 0.0
-        )
+        return schedule.unrolled(system.simulation.duration or 0.0, system.analysis.ramp_time)
     except ValueError as error:
         raise KeyProblem((key,), str(error)) from None
 

@@ -85,7 +85,8 @@ def sliders_of(system: System) -> dict[str, Slider]:
     )
     sliders = list(islice(found, MOST_SLIDERS))
     if seconds := system.simulation.duration:
-        unit, span = ("h", seconds / 3600) if system.simulation.extended else ("s", seconds)
+        unit, size = system.analysis.time_unit
+        span = seconds / size
         sliders.append(Slider(("simulation", "duration"), "duration", unit, span, span / 4, 4 * span, True))
         if speed := system.simulation.wave_speed:
             unit, size = system.display_unit("velocity")

@@ -99,7 +99,7 @@ def spoken(kind: str) -> str:
 def in_display_units(value: float | Schedule, quantity: str, system: System) -> str:
     """A value in display units; of a schedule, its first value and the one furthest from that."""
     unit, size = system.display_unit(quantity)
-    if isinstance(value, Patterned) and system.simulation.extended:
+    if isinstance(value, Patterned) and system.analysis.follows_patterns:
         terms = ((amount(short(base / size), unit), pattern) for base, pattern in value.terms)
         return " + ".join(f"{base} × “{pattern}”" if pattern else base for base, pattern in terms)
     values = value.values if isinstance(value, Schedule) else (value,)
