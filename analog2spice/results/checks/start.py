@@ -42,8 +42,10 @@ def momentum_alerts(model: Model, start: Mapping[str, float], inflows: Mapping[s
     system = model.given
     if not may_mean_rest(system):
         return
-    heads = [start[f"head:{name}"] for name in system.nodes]
-    heads += [outlet.against for law in model.nodes.values() for outlet in law.outlets]
+    outlets = [outlet.against for law in model.nodes.values() for outlet in law.outlets]
+    if len(system.sources) + len(outlets) < 2:
+        return  # Fixed demands alone set every flow.
+    heads = [*(start[f"head:{name}"] for name in system.nodes), *outlets]
     inertances = {name: pipe.inertance(system.fluid) for name, pipe in system.pipe.items() if not pipe.closed}
     far = []
     for name, tank in system.tank.items() if inertances else ():

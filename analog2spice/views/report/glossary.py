@@ -141,7 +141,22 @@ base_demand | Q base | the demand that a pattern multiplies | m³/s
 top | H full | head of the full tank | m
 bottom | H empty | head of the empty tank | m
 tank_gain | k tank | the most that may flow for each metre that a tank is from its limit | m²/s
-fired | q | latch: 1 while this move is the last that was made
+fired_switch | q | latch: 1 while this move is the last that was made
+moved_switch | q moved | latch: 1 once a trigger has taken the key from its own value
+opening_switch | q open | latch: 1 while the valve is switched to this opening
+wide_open_switch | q wide | latch: 1 while the valve is fixed open
+active_switch | q active | latch: 1 while the valve's status is not the one that it started with
+condition | c | positive while an action's condition holds
+any | c any | positive while any of some conditions holds
+wins | w | positive while an action outranks the others and may be taken
+lasted | t held | a timer that runs while that is so
+acts | a | positive while an action is taken
+rule_clock | c rule | positive at each rule step
+chosen_speed | n | the relative speed that the latches have chosen
+chosen_setting | s | the setting that the latches have chosen
+chosen_opening | τ | the opening that the latches have chosen
+sensed_elevation | z | elevation of the node whose pressure the valve holds | m
+start_head | H 0 | head at time zero | m
 waiting | q wait | latch: 1 while the delay runs
 seen | q seen | latch: 1 once this crossing has been answered
 shear_slope | J u | unsteady friction: the head lost in the resistors and inductors of the ladder, per metre
