@@ -4,13 +4,11 @@ import re
 from collections.abc import Callable
 
 from analog2spice.spice.syntax import number, pairs
+from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.evaluation import evaluate
 from analog2spice.system.laws.expressions import SHAPE_INPUT, Expr, as_expr, substitute, walk
 from analog2spice.system.laws.formulas import Formula
 
-_SUM, _PRODUCT, _ATOM = 1, 2, 3
-_INFIX = {"add": (" + ", _SUM), "sub": (" - ", _SUM), "mul": ("*", _PRODUCT), "div": ("/", _PRODUCT)}
-FUNCTION_NAMES = {"log": "ln"}
 _VOLTAGES = re.compile(r"v\(([\w.]+)\) - v\(([\w.]+)\)")
 
 # Gives the text of a variable, schedule or parameter, or of a named value that is not to be written out.
@@ -18,12 +16,12 @@ Leaf = Callable[[Expr], str | None]
 
 
 def spell(expr: Expr, leaf: Leaf) -> str:
-    return _spell(expr, leaf, _SUM)
+    return _spell(expr, leaf, ops.SUM)
 
 
 def power_text(power: Expr, base: str, exponent: str) -> str:
     """Not pwr(), which keeps the sign in plain ngspice and loses it in the mode that KiCad sets."""
-    below_zero = power.args[1].op == "neg" or (power.args[1].op == "constant" and power.args[1].data < 0)
+    below_zero = power.args[1].op is ops.NEG or (power.args[1].is_constant and power.args[1].data < 0)
     if below_zero or _never_negative(power.args[0]):
         return f"pow({base}, {exponent})"
     return f"(sgn({base})*pow(abs({base}), {exponent}))"
@@ -31,13 +29,13 @@ def power_text(power: Expr, base: str, exponent: str) -> str:
 
 def _never_negative(expr: Expr) -> bool:
     op, args = expr.op, expr.args
-    if op == "constant":
+    if op is ops.CONSTANT:
         return bool(expr.data >= 0)
-    if op in ("abs", "exp") or (op == "mul" and args[0] == args[1]):
+    if op in (ops.ABS, ops.EXP) or (op is ops.MUL and args[0] == args[1]):
         return True
-    if op == "max":
+    if op is ops.MAX:
         return any(map(_never_negative, args))
-    return op in ("add", "mul", "div", "min", "named") and all(map(_never_negative, args))
+    return op in (ops.ADD, ops.MUL, ops.DIV, ops.MIN, ops.NAMED) and all(map(_never_negative, args))
 
 
 def _spell(expr: Expr, leaf: Leaf, binding: int) -> str:
@@ -45,34 +43,34 @@ def _spell(expr: Expr, leaf: Leaf, binding: int) -> str:
     op, args = expr.op, expr.args
     if (expr.name or isinstance(expr.data, Formula)) and (text := leaf(expr)) is not None:
         return text
-    if op == "constant":
-        return number(expr.data) if expr.data >= 0 or binding == _SUM else f"({number(expr.data)})"
-    if op in _INFIX:
-        symbol, own = _INFIX[op]
-        left, right = _spell(args[0], leaf, own), _spell(args[1], leaf, own + (op in ("sub", "div")))
+    if op is ops.CONSTANT:
+        return number(expr.data) if expr.data >= 0 or binding == ops.SUM else f"({number(expr.data)})"
+    if op.infix:
+        symbol, own = op.infix, op.binding
+        left, right = _spell(args[0], leaf, own), _spell(args[1], leaf, own + (op in (ops.SUB, ops.DIV)))
         text = left + symbol + (f"({right})" if right[0] == "-" else right)
         if across := _VOLTAGES.fullmatch(text):
             return f"v({across[1]},{across[2]})"
         return text if own >= binding else f"({text})"
-    if op == "neg":
-        text = "-" + _spell(args[0], leaf, _PRODUCT)
-        return text if binding == _SUM else f"({text})"
-    if op == "named":
+    if op is ops.NEG:
+        text = "-" + _spell(args[0], leaf, ops.PRODUCT)
+        return text if binding == ops.SUM else f"({text})"
+    if op is ops.NAMED:
         return _spell(args[0], leaf, binding)
-    if op == "shape":
+    if op is ops.SHAPE:
         return _spell(substitute(expr.data, {SHAPE_INPUT.name: args[0]}), leaf, binding)
-    if op == "where":
-        sides = args[0].args if args[0].op == "sub" else (args[0], as_expr(0))
-        return "({} > {} ? {} : {})".format(*(_spell(arg, leaf, _SUM) for arg in (*sides, *args[1:])))
-    if op == "table" and not any(node.op in ("variable", "schedule") for node in walk(args[0])):
+    if op is ops.WHERE:
+        sides = args[0].args if args[0].op is ops.SUB else (args[0], as_expr(0))
+        return "({} > {} ? {} : {})".format(*(_spell(arg, leaf, ops.SUM) for arg in (*sides, *args[1:])))
+    if op is ops.TABLE and not any(node.op in (ops.VARIABLE, ops.SCHEDULE) for node in walk(args[0])):
         # ngspice 39 crashes on a pwl() of a constant.
         return _spell(as_expr(float(evaluate(expr, {}))), leaf, binding)
-    texts = [_spell(arg, leaf, _SUM) for arg in args]
-    if op == "table":
+    texts = [_spell(arg, leaf, ops.SUM) for arg in args]
+    if op is ops.TABLE:
         return f"pwl({texts[0]}, {pairs(expr.data, ', ')})"
-    if op == "power":
+    if op is ops.POWER:
         text = power_text(expr, *texts)
-        return text[1:-1] if text[0] == "(" and binding < _ATOM else text
-    if args[0].op == "variable" and len(texts) == 1 and texts[0][0] == "(":
-        return FUNCTION_NAMES.get(op, op) + texts[0]
-    return f"{FUNCTION_NAMES.get(op, op)}({', '.join(texts)})"
+        return text[1:-1] if text[0] == "(" and binding < ops.ATOM else text
+    if args[0].is_variable and len(texts) == 1 and texts[0][0] == "(":
+        return op.name + texts[0]
+    return f"{op.name}({', '.join(texts)})"

@@ -1,7 +1,8 @@
 """A loss printed with its constants multiplied out. In a large network, ngspice's time goes with the text."""
 
-from analog2spice.circuits.behavioural import FUNCTION_NAMES, power_text
+from analog2spice.circuits.behavioural import power_text
 from analog2spice.spice.syntax import pairs
+from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.expressions import SHAPE_INPUT, Expr
 from analog2spice.system.laws.law import FLOW
 
@@ -27,42 +28,42 @@ def _text(term: Term) -> str:
 
 def _fold(expr: Expr, known: dict[str, Term]) -> Term:
     op = expr.op
-    if op == "constant":
+    if op is ops.CONSTANT:
         return expr.data, ""
-    if op == "variable" and expr.name in known:
+    if op is ops.VARIABLE and expr.name in known:
         return known[expr.name]
     if not expr.args:
         raise NotPlain
     factor, text = first = _fold(expr.args[0], known)
-    if op == "mul":
+    if op is ops.MUL:
         other, more = _fold(expr.args[1], known)
         return factor * other, f"{text}*{more}" if text and more else text or more
-    if op == "named":
+    if op is ops.NAMED:
         return first
-    if op == "shape":
+    if op is ops.SHAPE:
         return _fold(expr.data, {SHAPE_INPUT.name: first})
-    if op == "neg":
+    if op is ops.NEG:
         return -factor, text
-    if op == "abs":
+    if op is ops.ABS:
         return abs(factor), text and f"abs({text})"
     rest = [_fold(arg, known) for arg in expr.args[1:]]
-    if op == "div":
+    if op is ops.DIV:
         other, divisor = rest[0]
         return factor / other, f"({text or 1}/({divisor}))" if divisor else text
-    if op == "power" and factor:
+    if op is ops.POWER and factor:
         exponent = rest[0][0]
         size = abs(factor) ** exponent
         if not text:
             return size if factor > 0 else -size, ""
         return size, power_text(expr, text if factor > 0 else f"-{text}", f"{exponent:.10g}")
-    if op in ("add", "sub"):
+    if op in (ops.ADD, ops.SUB):
         if not text and not rest[0][1]:
-            return factor + (rest[0][0] if op == "add" else -rest[0][0]), ""
-        return 1.0, f"({_text(first)} {'+' if op == 'add' else '-'} {_text(rest[0])})"
-    if op == "where":
+            return factor + (rest[0][0] if op is ops.ADD else -rest[0][0]), ""
+        return 1.0, f"({_text(first)}{op.infix}{_text(rest[0])})"
+    if op is ops.WHERE:
         return 1.0, f"({_text(first)} > 0 ? {_text(rest[0])} : {_text(rest[1])})"
-    if op == "table":
+    if op is ops.TABLE:
         if not text:
             raise NotPlain
         return 1.0, f"pwl({_text(first)}, {pairs(expr.data, ', ')})"
-    return 1.0, f"{FUNCTION_NAMES.get(op, op)}({', '.join(map(_text, (first, *rest)))})"
+    return 1.0, f"{op.name}({', '.join(map(_text, (first, *rest)))})"

@@ -9,7 +9,8 @@ from dataclasses import replace
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.least_slope import least_slope
 from analog2spice.spice.circuit import Device
-from analog2spice.system.laws.expressions import Expr, as_expr, named, variable, where
+from analog2spice.system.laws import operators as ops
+from analog2spice.system.laws.expressions import Expr, apply, as_expr, named, variable, where
 from analog2spice.system.laws.law import DROP, FLOW, Context, LinkLaw
 from analog2spice.system.period.switched_links import SHARE
 
@@ -33,6 +34,9 @@ SLOPE = [
 ]
 FIRST_ITERATION = [".func starting() {v(run_clock) == 0} ; 1 in the first iteration alone"]
 CHOICES = [".func lesser(a, b) {min(a, b)}", ".func greater(a, b) {max(a, b)}"]
+# Calls of those functions, which only a netlist can work out.
+_SLOPE = ops.Operator("slope", 1)
+_ROUNDED = {ops.MIN: ops.Operator("lesser", 2), ops.MAX: ops.Operator("greater", 2)}
 
 
 def prepare_for_newton(circuit: Analog) -> None:
@@ -91,7 +95,7 @@ def has_aids(circuit: Analog) -> bool:
 
 def with_homotopy(law: LinkLaw, context: Context) -> tuple[Expr, Expr | None]:
     """The loss to write or, where the law is a choice or has no loss, its balance."""
-    slope = Expr("slope", (FLOW,))
+    slope = apply(_SLOPE, FLOW)
     if law.flow_guess:
         slope -= STARTING * context.as_head(as_expr(law.flow_guess))
     if law.loss is None:
@@ -109,25 +113,25 @@ def _leaky(loss: Expr, context: Context) -> Expr:
     """The loss with any check valve's seat tightened only as the start ends."""
     if loss.name == "seat":
         return named("seat", loss.args[0] / (1 + STARTING / context.leak))
-    if loss.op in ("add", "sub", "neg", "where") or _is_share(loss):
-        return Expr(loss.op, tuple(_leaky(term, context) for term in loss.args))
+    if loss.op in (ops.ADD, ops.SUB, ops.NEG, ops.WHERE) or _is_share(loss):
+        return loss.with_args(_leaky(term, context) for term in loss.args)
     return loss
 
 
 def _is_share(term: Expr) -> bool:
     """Whether it is one of the laws between which a link's controls switch, times its weight."""
-    return term.op == "mul" and term.args[0].name.startswith(SHARE)
+    return term.op is ops.MUL and term.args[0].name.startswith(SHARE)
 
 
 def _rounded(balance: Expr) -> Expr:
-    if balance.op in ("min", "max"):
-        return Expr("lesser" if balance.op == "min" else "greater", tuple(map(_rounded, balance.args)))
-    if balance.op == "neg":
+    if balance.op in _ROUNDED:
+        return apply(_ROUNDED[balance.op], *map(_rounded, balance.args))
+    if balance.op is ops.NEG:
         return -_rounded(balance.args[0])
     if _is_share(balance):
         return balance.args[0] * _rounded(balance.args[1])
-    if balance.op == "add" and any(map(_is_share, balance.args)):
+    if balance.op is ops.ADD and any(map(_is_share, balance.args)):
         return _rounded(balance.args[0]) + _rounded(balance.args[1])
-    if balance.op == "where":
+    if balance.op is ops.WHERE:
         return where(balance.args[0], *map(_rounded, balance.args[1:]))
     return balance

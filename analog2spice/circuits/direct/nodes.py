@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from analog2spice.circuits.direct.branches import write_branch
 from analog2spice.circuits.direct.stores import write_stores
 from analog2spice.circuits.direct.writer import PartWriter
+from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.expressions import as_expr
 from analog2spice.system.laws.law import HEAD, INFLOW, NodeLaw
 from analog2spice.system.signals import outlet_key
@@ -13,13 +14,13 @@ from analog2spice.system.signals import outlet_key
 def write_node(writer: PartWriter, law: NodeLaw, linearise_at: Mapping[str, float] | None) -> None:
     writer.reads[HEAD.name] = f"v({writer.node('head')})"
     writer.declare(law.states)
-    if law.demand.op == "mul" and [factor.op for factor in law.demand.args] == ["constant", "variable"]:
+    if law.demand.op is ops.MUL and [factor.op for factor in law.demand.args] == [ops.CONSTANT, ops.VARIABLE]:
         base, pattern = law.demand.args
         nodes = "head", "0", writer.input_port(pattern.name), "0"
         writer.add(
             "Gdemand", nodes, writer.value(base.name, base.data, flows=-1), "the demand, by its pattern"
         )
-    elif law.demand.op not in ("constant", "schedule"):
+    elif not (law.demand.is_constant or law.demand.is_schedule):
         writer.add("Bdemand", ("head", "0"), f"I = {writer.spell(law.demand / writer.per_ampere)}")
     elif law.demand != as_expr(0):
         writer.follow("Idemand", ("head", "0"), law.demand, flows=-1)
@@ -31,7 +32,7 @@ def write_node(writer: PartWriter, law: NodeLaw, linearise_at: Mapping[str, floa
         writer.offer_flow(outlet_key(writer.part.element, outlet.name), probe)
         write_stores(writer, outlet.law.states, linearise_at)
         writer.meter(outlet.law.outputs)
-    if law.head is not None and law.head.op in ("constant", "schedule"):
+    if law.head is not None and (law.head.is_constant or law.head.is_schedule):
         writer.follow("Vhead", ("head", "0"), law.head)
     elif law.head is not None:
         _write_storage(writer, law, "head", "")

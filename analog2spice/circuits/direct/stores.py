@@ -9,6 +9,7 @@ from analog2spice.circuits.direct.period import write_latches
 from analog2spice.circuits.direct.writer import PartWriter
 from analog2spice.rounding import power_of_ten
 from analog2spice.spice.circuit import Device, Probe
+from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.expressions import Expr, variable, variables, where
 from analog2spice.system.laws.formulas import Formula, called
 from analog2spice.system.laws.law import FLOW, INFLOW, RUNNING, State
@@ -64,9 +65,9 @@ def _look_ahead(writer: PartWriter, name: str, threshold: Expr) -> None:
 def _start_state(writer: PartWriter, state: State) -> None:
     """Where the steady state only holds it at a given value, that is also its initial condition."""
     steady = state.steady
-    either = steady is not None and steady.op == "where"
+    either = steady is not None and steady.op is ops.WHERE
     held = steady.args[1] if steady and either else steady
-    given = held and held.op == "sub" and held.args[1] == variable(state.name) and held.args[0]
+    given = held and held.op is ops.SUB and held.args[1] == variable(state.name) and held.args[0]
     if not (given and isinstance(given.data, Formula)):
         writer.start_from(state.name, Probe(writer.voltage(state.name)))
     elif not either:

@@ -8,7 +8,7 @@ from analog2spice.circuits.direct.parameters import RESERVED, Parameters
 from analog2spice.spice.circuit import Device, Part, Probe
 from analog2spice.spice.names import Names
 from analog2spice.spice.syntax import number, pairs
-from analog2spice.system.laws.expressions import WIRED, Expr, variable, variables
+from analog2spice.system.laws.expressions import Expr, Role, variable, variables
 from analog2spice.system.laws.formulas import Formula
 from analog2spice.system.laws.law import FLOW, RUNNING, State
 from analog2spice.system.patterns import Pulses
@@ -120,7 +120,7 @@ class PartWriter:
 
     def follow(self, name: str, nodes: tuple[str, str], expr: Expr, flows: int = 0) -> None:
         """A V or I source that follows a constant or a schedule; in a subcircuit, the schedule's pin."""
-        if self.flat or expr.op == "constant":
+        if self.flat or expr.is_constant:
             self.add(name, nodes, self.source(expr, flows))
         else:
             controlled = {"V": "E", "I": "G"}[name[0]] + name[1:]
@@ -130,7 +130,7 @@ class PartWriter:
         """The waveform of an independent source that follows a constant or a schedule."""
         if isinstance(expr.data, Pulses):
             return f"PULSE({' '.join(map(number, expr.data.shape))})"
-        if expr.op == "schedule":
+        if expr.is_schedule:
             scale = float(self.per_ampere) ** flows
             levels = (level * scale for level in expr.data.values)
             return f"PWL({pairs(zip(expr.data.times, levels, strict=True))})"
@@ -144,20 +144,20 @@ class PartWriter:
         return self._models[card]
 
     def _leaf(self, expr: Expr) -> str | None:
-        if expr.op == "variable":
+        if expr.is_variable:
             return (
                 self.reads[expr.name]
                 if ":" not in expr.name
                 else f"v({self.node(self.input_port(expr.name))})"
             )
-        if expr.op == "schedule":
+        if expr.is_schedule:
             return f"v({self._schedule(expr)})"
-        if expr.op == "named" and expr.data == WIRED:
+        if expr.role is Role.WIRE:
             return self._wire(expr)
         if self.flat:
             return None
         name = expr.name
-        if expr.op == "named":
+        if expr.is_named:
             return self._function(name, expr.args[0])
         if name:
             return self._parameters.named(name, expr.data)

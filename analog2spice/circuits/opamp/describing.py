@@ -31,20 +31,20 @@ def _describe(equation: Equation, patch: Patch) -> None:
             lines.append(line)
 
     def leaf(expr: Expr) -> str:
-        if expr.op == "constant":
+        if expr.is_constant:
             name = expr.name
             while constants.setdefault(name, expr.data) != expr.data:
                 name += "'"
             return name
-        if expr.op == "variable":
+        if expr.is_variable:
             return expr.name
         name = f"{expr.name}_{identifier(equation.owner[1])}"
-        if expr.op == "schedule":
+        if expr.is_schedule:
             return f"{name}(t)"
         add(f"{name} = {spell(expr.args[0], leaf)}")
         return name
 
     text = spell(equation.expr, leaf)
     # A meter only repeats a value that already has its name.
-    if not (equation.expr.op == "named" and equation.name.startswith(f"{equation.expr.name}_meter")):
+    if not (equation.expr.is_named and equation.name.startswith(f"{equation.expr.name}_meter")):
         add(_FORMS[equation.form].format(name=equation.name, text=text, delay=equation.delay))

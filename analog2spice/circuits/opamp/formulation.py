@@ -12,6 +12,7 @@ from analog2spice.circuits.opamp.patch_cords import MARGIN, connect_references, 
 from analog2spice.circuits.opamp.program import Owner, Program
 from analog2spice.circuits.opamp.tree import Branch, Tree
 from analog2spice.circuits.opamp.waves import line_ends, lines_at
+from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.evaluation import evaluate
 from analog2spice.system.laws.expressions import Expr, as_expr, parameter, scheduled, substitute
 from analog2spice.system.laws.law import (
@@ -71,7 +72,7 @@ class Formulation:
         """Whether a small outflow, the difference of the flows in rigid pipes, sets a head."""
         outlets = {branch for branch, _ in self.tree.parents.values() if branch.end is None}
         return any(
-            branch.against.op == "constant" and chord.law.inertance
+            branch.against.is_constant and chord.law.inertance
             for chord in self.tree.chords
             for branch in outlets.intersection(self.tree.loop(chord))
         )
@@ -168,12 +169,12 @@ class Formulation:
         for state in law.states:
             # A threshold is a choice between two margins, which the computer has already.
             for margin in state.threshold.args[-2:] if state.threshold else ():
-                if margin.op != "constant":
+                if not margin.is_constant:
                     test = program.let("margin", owner, "number", substitute(margin, bindings))
                     program.reported[f"{MARGIN}{test.name}"] = test
         for kind, expr in law.outputs.items():
             output = substitute(expr, bindings)
-            if output.op not in ("variable", "constant"):
+            if output.op not in (ops.VARIABLE, ops.CONSTANT):
                 output = program.let(f"{kind}_meter", owner, SIGNAL_QUANTITIES.get(kind, "number"), output)
             program.reported[f"{kind}:{owner[1]}"] = output
 
@@ -247,7 +248,7 @@ class Formulation:
                 )
 
     def _demand_slope(self, node: str, demand: Expr) -> Expr:
-        if demand.op == "schedule":
+        if demand.is_schedule:
             return scheduled("demand_slope", demand.data.slope(), "acceleration_of_flow")
         # A driven demand has no slope of its own, but a fast integrator that follows it has.
         signal, start = self.demands[node], float(evaluate(demand, {**self.start, "time": 0.0}))
@@ -261,7 +262,7 @@ class Formulation:
         forced: dict[Branch, Expr] = defaultdict(lambda: ZERO)
         for name, law in self.model.nodes.items():
             path = {branch: sign for branch, sign in tree.supply_path(name).items() if branch.law.inertance}
-            if path and law.demand.op != "constant":
+            if path and not law.demand.is_constant:
                 slope = self._demand_slope(name, law.demand)
                 signal = program.let("demand_slope", self.owners[name], "acceleration_of_flow", slope)
                 for branch, sign in path.items():

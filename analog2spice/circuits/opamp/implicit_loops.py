@@ -1,6 +1,7 @@
 """How the laws that have no inertia are closed into loops, and which links need no loop at all."""
 
 from analog2spice.circuits.opamp.machines import MACHINES, Machine
+from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.expressions import Expr, parameter, variables, walk, where
 from analog2spice.system.laws.law import DROP, LinkLaw
 from analog2spice.system.model import Model
@@ -32,7 +33,7 @@ def loop_error(law: LinkLaw, model: Model) -> Expr:
     Ideal units have the range for its loss instead, and a panel has nothing with which to take a root.
     """
     machine = _machine(model)
-    rooted = any(node.op == "shape" and node.args[0] == DROP for node in walk(law.residual))
+    rooted = any(node.op is ops.SHAPE and node.args[0] == DROP for node in walk(law.residual))
     if rooted and law.loss is not None and (machine.is_panel or not machine.is_real):
         return law.loss - DROP
     return law.residual
@@ -49,10 +50,10 @@ def amplified_loss(law: LinkLaw, model: Model, in_loop: bool) -> Expr:
 
 def _switched(expr: Expr) -> Expr:
     """Each choice between two laws made by a relay, which adds no round-off to the one that it passes."""
-    if expr.op not in ("min", "max") or not all(map(variables, expr.args)):
+    if expr.op not in (ops.MIN, ops.MAX) or not all(map(variables, expr.args)):
         return expr
     first, second = map(_switched, expr.args)
-    return where(first - second if expr.op == "max" else second - first, first, second)
+    return where(first - second if expr.op is ops.MAX else second - first, first, second)
 
 
 def _machine(model: Model) -> Machine:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from analog2spice.circuits.opamp.blocks import Block, Linear
 from analog2spice.circuits.opamp.fusing import Fusion, in_use
 from analog2spice.circuits.opamp.program import Equation, Owner, Program
+from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.evaluation import evaluate
 from analog2spice.system.laws.expressions import SHAPE_INPUT, Expr, as_expr, walk
 from analog2spice.system.schedule import Schedule
@@ -71,7 +72,7 @@ class Lowering:
             else:
                 value = self._lower(equation.expr, equation.owner)
                 # A signal used once, within its own part, is summed by the amplifier that uses it.
-                is_schedule = equation.expr.op == "schedule"
+                is_schedule = equation.expr.is_schedule
                 if self._uses[name] > 1 or is_schedule:
                     weight, block = self._single(value, equation.owner)
                     self._label(block, weight, name, equation.quantity, rename=is_schedule)
@@ -85,36 +86,36 @@ class Lowering:
 
     def _lower(self, expr: Expr, owner: Owner) -> Linear:
         op = expr.op
-        if op == "constant":
+        if op is ops.CONSTANT:
             return Linear({}, expr.data)
-        if op == "variable":
+        if op is ops.VARIABLE:
             return self._signal(expr.name)
-        if op == "schedule":
+        if op is ops.SCHEDULE:
             return self._named(expr, Linear({self._block("source", owner, [], expr.data): 1.0}), owner)
-        if op == "where" and not (test := self._lower(expr.args[0], owner)).terms:
+        if op is ops.WHERE and not (test := self._lower(expr.args[0], owner)).terms:
             return self._lower(expr.args[1 if test.constant > 0 else 2], owner)
         args = [self._lower(arg, owner) for arg in expr.args]
         if not any(arg.terms for arg in args):
             folded = replace(expr, args=tuple(as_expr(arg.constant) for arg in args))
             return Linear({}, float(evaluate(folded, {})))
         match op:
-            case "named":
+            case ops.NAMED:
                 return self._named(expr, args[0], owner)
-            case "add" | "sub":
-                return args[0].plus(args[1], 1 if op == "add" else -1)
-            case "neg":
+            case ops.ADD | ops.SUB:
+                return args[0].plus(args[1], 1 if op is ops.ADD else -1)
+            case ops.NEG:
                 return args[0].times(-1)
-            case "mul" | "div":
+            case ops.MUL | ops.DIV:
                 return self._product(op, args[0], args[1], owner)
-            case "abs":
+            case ops.ABS:
                 weight, block = self._single(args[0], owner)
                 return Linear({self._block("absolute", owner, [(1.0, block)]): abs(weight)})
-            case "min" | "max":
+            case ops.MIN | ops.MAX:
                 return self._bound(op, args[0], args[1], owner)
-            case "where":
+            case ops.WHERE:
                 return Linear({self._block("comparator", owner, [self._single(a, owner) for a in args]): 1.0})
         rest = tuple(as_expr(arg.constant) for arg in args[1:])
-        body = expr.data if op == "shape" else replace(expr, args=(SHAPE_INPUT, *rest))
+        body = expr.data if op is ops.SHAPE else replace(expr, args=(SHAPE_INPUT, *rest))
         return Linear({self._block("function_generator", owner, [self._single(args[0], owner)], body): 1.0})
 
     def _named(self, expr: Expr, value: Linear, owner: Owner) -> Linear:
@@ -123,22 +124,22 @@ class Lowering:
             self._label(block, weight, self.program.names.new(expr.name, owner[1]), expr.quantity)
         return Linear({block: weight})
 
-    def _product(self, op: str, left: Linear, right: Linear, owner: Owner) -> Linear:
+    def _product(self, op: ops.Operator, left: Linear, right: Linear, owner: Owner) -> Linear:
         if not right.terms:
-            return left.times(right.constant if op == "mul" else 1 / right.constant)
-        if not left.terms and (op == "mul" or not left.constant):
+            return left.times(right.constant if op is ops.MUL else 1 / right.constant)
+        if not left.terms and (op is ops.MUL or not left.constant):
             return right.times(left.constant)
         (left_weight, first), (right_weight, second) = self._single(left, owner), self._single(right, owner)
-        if op == "mul":
+        if op is ops.MUL:
             block = self._block("multiplier", owner, [(1.0, first), (1.0, second)])
             return Linear({block: left_weight * right_weight})
         return Linear({self._block("divider", owner, [(1.0, first), (right_weight, second)]): left_weight})
 
-    def _bound(self, op: str, left: Linear, right: Linear, owner: Owner) -> Linear:
+    def _bound(self, op: ops.Operator, left: Linear, right: Linear, owner: Owner) -> Linear:
         if left.terms and right.terms:
             return left.plus(self._bound(op, right.plus(left, -1), Linear(), owner))
         varying, bound = (left, right.constant) if left.terms else (right, left.constant)
-        bounds = (bound, None) if op == "max" else (None, bound)
+        bounds = (bound, None) if op is ops.MAX else (None, bound)
         return Linear({self._block("limiter", owner, [self._single(varying, owner)], bounds): 1.0})
 
     def _single(self, value: Linear, owner: Owner) -> tuple[float, Block]:
@@ -166,13 +167,13 @@ class Lowering:
 
 def _count_uses(program: Program) -> Counter[str]:
     """How often each signal that the results depend on is read. A reader in another part counts twice."""
-    pending = [expr.name for expr in program.reported.values() if expr.op == "variable"]
+    pending = [expr.name for expr in program.reported.values() if expr.is_variable]
     uses = Counter(pending * 2)
     pending = list(uses)
     while pending:
         equation = program.equations[pending.pop()]
         for node in walk(equation.expr):
-            if node.op == "variable":
+            if node.is_variable:
                 if node.name not in uses:
                     pending.append(node.name)
                 uses[node.name] += 1 if program.equations[node.name].owner == equation.owner else 2

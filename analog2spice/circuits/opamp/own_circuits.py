@@ -92,11 +92,11 @@ def _patch_in(
     circuit.preamble = []
 
     def leaf(expr: Expr) -> str | None:
-        if expr.op == "schedule":
+        if expr.is_schedule:
             times, values = expr.data.times, expr.data.values
             held = zip((times[0] - 1, *times, times[-1] + 1), (values[0], *values, values[-1]), strict=True)
             return f"(pwl(time, {pairs(held, ', ')}))"
-        return f"({read(expr.name)})" if expr.op == "variable" else None
+        return f"({read(expr.name)})" if expr.is_variable else None
 
     for name, table in () if system.is_steady else system.subcircuit.items():
         ports: dict[str, str] = {}

@@ -33,9 +33,7 @@ def connect_references(program: Program) -> bool:
 
 def without_algebraic_loops(program: Program, start: Mapping[str, float], lag: float) -> None:
     """Where a signal now depends on itself through no integrator, a fast one makes it follow its formula."""
-    starts = {
-        value.name: start.get(key, 0.0) for key, value in program.reported.items() if value.op == "variable"
-    }
+    starts = {value.name: start.get(key, 0.0) for key, value in program.reported.items() if value.is_variable}
     while True:
         explicit = {name: each for name, each in program.equations.items() if each.form == "explicit"}
         try:

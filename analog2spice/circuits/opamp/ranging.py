@@ -24,7 +24,7 @@ def _stand_in(block: Block) -> list[Device]:
     if block.kind == "source":
         points = zip(block.data.times, block.data.values, strict=True)
         return [Device(f"V{name}", across, f"PWL({pairs(points)})")]
-    law = spell(block.law(), lambda leaf: f"v({leaf.name})" if leaf.op == "variable" else None)
+    law = spell(block.law(), lambda leaf: f"v({leaf.name})" if leaf.is_variable else None)
     if block.kind == "delay":
         start, near, far = number(block.start), f"{name}_near", f"{name}_far"
         line = f"ltra r=0 g=0 l={block.data:.10g} c={block.data:.10g} len=1 rel=1e9 abs=1e9 lininterp"

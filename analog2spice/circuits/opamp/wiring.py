@@ -84,7 +84,7 @@ def _packaged(unit: Unit, real: bool) -> list[Device]:
         case "function_generator":
             assert unit.shape is not None
             x, y = f"{name}_x", f"{name}_y"
-            curve = spell(unit.shape, lambda leaf: f"v({x})" if leaf.op == "variable" else None)
+            curve = spell(unit.shape, lambda leaf: f"v({x})" if leaf.is_variable else None)
             if real:
                 curve = f"pwl(v({x}), {pairs(unit.corners, ', ')})"
             return [

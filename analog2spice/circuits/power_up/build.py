@@ -113,7 +113,7 @@ def _close_the_loop(part: Part, model: Model) -> None:
     """As the supplies rise, so do the inputs, and each key passes from its own value to its pin."""
 
     def voltage(expr: Expr) -> str | None:
-        return f"v({expr.name})" if expr.op == "variable" else None
+        return f"v({expr.name})" if expr.is_variable else None
 
     table, devices = model.system.subcircuit[part.element], {device.name: device for device in part.devices}
     for count in range(1, len(table.inputs) + 1):

@@ -122,7 +122,7 @@ def held(
     least = trickle * (velocity_head / context.typical_head) ** 0.5
     ratio = (parameter("resistance", resistance) - bore + bore / (gap * gap + least**2)) / bore
     if not resistance:
-        ratio = maximum(ratio, signed_square(1 - opening)) if opening.op != "constant" else ratio
+        ratio = maximum(ratio, signed_square(1 - opening)) if not opening.is_constant else ratio
     loss = named("held_loss", bore * ratio * signed_square(FLOW / opening), "head")
     # A shut valve holds its drop. Otherwise even its leak would fill a rigid dead end at once.
     trapped = variable("trapped_drop")

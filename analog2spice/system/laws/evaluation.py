@@ -7,27 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.expressions import SHAPE_INPUT, Expr, variables
 
 Array = NDArray[np.float64]
 Values = Mapping[str, Any]
 Function = Callable[[Values], Any]
-
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": np.divide,
-    "neg": operator.neg,
-    "abs": abs,
-    "min": np.minimum,
-    "max": np.maximum,
-    "where": lambda condition, if_positive, otherwise: np.where(condition > 0, if_positive, otherwise),
-    "power": lambda base, exponent: np.sign(base) * np.abs(base) ** exponent,
-    "log": np.log,
-    "exp": np.exp,
-    "atan": np.arctan,
-}
 
 
 def evaluate(expr: Expr, values: Values) -> Any:
@@ -38,20 +23,20 @@ def evaluate(expr: Expr, values: Values) -> Any:
 def as_function(expr: Expr) -> Function:
     """An expression prepared for many evaluations."""
     data = expr.data
-    if expr.op == "constant":
+    if expr.is_constant:
         return lambda values: data
-    if expr.op == "variable":
+    if expr.is_variable:
         return operator.itemgetter(expr.name)
-    if expr.op == "schedule":
+    if expr.is_schedule:
         times, levels = np.array(data.times), np.array(data.values)
         return lambda values: np.interp(values["time"], times, levels)
     first, *others = (as_function(arg) for arg in expr.args)
-    if expr.op == "named":
+    if expr.is_named:
         return first
-    if expr.op == "shape":
+    if expr.op is ops.SHAPE:
         body = as_function(data)
         return lambda values: body({SHAPE_INPUT.name: first(values)})
-    operation: Callable[..., Any] = _interpolator(data) if expr.op == "table" else _OPERATIONS[expr.op]
+    operation: Any = _interpolator(data) if expr.op is ops.TABLE else expr.op.function
     if not others:
         return lambda values: operation(first(values))
     if len(others) == 1:
@@ -103,10 +88,10 @@ class Batch:
 
 def _flatten(expr: Expr, form: list[Hashable], constants: list[float]) -> None:
     op = expr.op
-    form.append(expr.name if op == "variable" else op)
-    if op == "constant":
+    form.append(expr.name if op is ops.VARIABLE else op)
+    if op is ops.CONSTANT:
         constants.append(expr.data)
-    elif op == "shape":
+    elif op is ops.SHAPE:
         _flatten(expr.data, form, constants)
     elif expr.data is not None:
         form.append(expr.data)
@@ -116,7 +101,7 @@ def _flatten(expr: Expr, form: list[Hashable], constants: list[float]) -> None:
 
 def _refill(expr: Expr, columns: list[Array]) -> Expr:
     """The expression with each constant replaced by the next column, in the order of `_flatten`."""
-    if expr.op == "constant":
-        return Expr("constant", (), columns.pop())
-    data = _refill(expr.data, columns) if expr.op == "shape" else expr.data
+    if expr.is_constant:
+        return Expr(ops.CONSTANT, (), columns.pop())
+    data = _refill(expr.data, columns) if expr.op is ops.SHAPE else expr.data
     return Expr(expr.op, tuple(_refill(arg, columns) for arg in expr.args), data, expr.name)

@@ -7,7 +7,7 @@ from analog2spice.system.laws.law import DROP, FLOW, TIGHT, Context, LinkLaw
 
 def with_crack(opening: Expr, conductance: float, context: Context) -> Expr:
     """An opening that never quite shuts. However wide the orifice, it leaks as any other shut link does."""
-    if opening.op == "constant" and not opening.name and opening.data > 0:
+    if opening.is_constant and not opening.name and opening.data > 0:
         return opening
     # Real parts leak more. They divide by the opening, and a finer crack would be lost in their offsets.
     share = least(1.0, context.typical_flow / (conductance * context.typical_head**0.5))

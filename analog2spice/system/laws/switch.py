@@ -145,7 +145,7 @@ class Switch:
         return Register(choices, tuple(latches))
 
     def _wired(self, margin: Expr, name: str) -> Expr:
-        if margin.op == "named" or not any(size == _SMALL for size, _ in enumerate(walk(margin))):
+        if margin.is_named or not any(size == _SMALL for size, _ in enumerate(walk(margin))):
             return margin
         return wire(f"{name}_{next(self._numbers)}", margin)
 

@@ -33,7 +33,7 @@ def remembers_activity(link: Link) -> bool:
 
 def is_true(flag: Expr) -> Expr:
     """A value of 0 or 1 as a margin."""
-    return flag - 0.5 if flag.op != "constant" else ALWAYS if flag.data else NEVER
+    return flag - 0.5 if not flag.is_constant else ALWAYS if flag.data else NEVER
 
 
 class LinkStatus:
@@ -84,7 +84,7 @@ class LinkStatus:
             return TRICKLE - self._share
         if isinstance(link, Pump):
             speed = self._key("speed")
-            at_rest = 1e-3 - speed if speed.op != "constant" else NEVER if speed.data else ALWAYS
+            at_rest = 1e-3 - speed if not speed.is_constant else NEVER if speed.data else ALWAYS
             if link.power:
                 return any_of(at_rest, TRICKLE - self._share)
             shut_off = float(evaluate(link.characteristic(as_expr(1)).head, {FLOW.name: 0.0}))

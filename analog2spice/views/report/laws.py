@@ -73,7 +73,7 @@ class Laws:
             self._declare(control)
             yield from self._storage(control)
             for what, output in control.outputs.items():
-                if output.op != "variable":
+                if not output.is_variable:
                     yield Law(self._signal(what, "", f"{what}:{self.name}"), self._bound(output))
             return
         if self.kind == "subcircuit":
@@ -100,7 +100,7 @@ class Laws:
             yield self._energy(law, flow, *ends)
         yield from self._storage(law)
         for output in law.outputs.values():
-            if output.op == "named":
+            if output.is_named:
                 self.notation.tidy(self._bound(output))
 
     def _signal(self, what: str, of: str, key: str = "") -> Expr:

@@ -88,7 +88,7 @@ def _equations(laws: Laws, patch: Patch) -> Iterator[Law]:
             what = _what(formula.name, owner)
             if right.name == what and not right.args:
                 # A constant or a schedule needs no second letter.
-                right = replace(right, name="" if right.op == "constant" else "schedule")
+                right = replace(right, name="" if right.is_constant else "schedule")
             if what == f"{right.name}_meter":
                 # A meter only repeats a value that has its own name.
                 notation.tidy(right)

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from operator import mul
 
+from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.evaluation import evaluate
 from analog2spice.system.laws.expressions import SHAPE_INPUT, Expr, as_expr, named, substitute, walk
 from analog2spice.system.units.quantities import RAD_PER_S_PER_RPM
 from analog2spice.views.report.glossary import look_up
-from analog2spice.views.report.typeset import call, factors, raised, symbol
+from analog2spice.views.report.typeset import INTEGRAL, RAISED, RATE, SYMBOL, call, factors, raised, symbol
 
 # In letters: what a phone holds on a line. Anything wider that cannot break has a part of it named.
 _WIDEST = 27
@@ -59,30 +60,34 @@ class Notation:
         """Variables must have been replaced by letters."""
         args = expr.args
         match expr.op:
-            case "constant" if expr.name:
+            case ops.CONSTANT if expr.name:
                 return self.letter(expr.name, value=expr.data)
-            case "constant" if expr.data == RAD_PER_S_PER_RPM:
+            case ops.CONSTANT if expr.data == RAD_PER_S_PER_RPM:
                 self.terms[symbol("π")] = Term("", math.pi)
                 return symbol("π") / 30
-            case "schedule":
+            case ops.SCHEDULE:
                 letter = self.letter(expr.name, key=expr.data)
                 points = list(zip(expr.data.times, expr.data.values, strict=True))
                 self.terms[letter] = Term(f"{self.terms[letter].meaning.split(':')[0]}: {_listed(points)}")
                 return call(letter, TIME)
-            case "named":
+            case ops.NAMED:
                 return self._define(expr.name, self.letter(expr.name, key=expr), args[0])
-            case "where" if args[0].op == "constant" and not args[0].name:
+            case ops.WHERE if args[0].is_constant and not args[0].name:
                 return self.tidy(args[1 if args[0].data > 0 else 2])
-            case "shape":
+            case ops.SHAPE:
                 return self.tidy(self._opened(expr))
-            case "table":
+            case ops.TABLE:
                 return call(self._numbered("F", expr.data, _listed(expr.data)), self.tidy(args[0]))
-            case "power":
+            case ops.POWER:
                 return self._narrow(self._power(*args))
-            case "mul":
+            case ops.MUL:
                 return self._product([self.tidy(factor) for factor in factors(expr)])
         args = tuple(map(self.tidy, args))
-        if expr.op in ("sub", "neg") and _unbroken_width(args[-1]) > _WIDEST and args[-1].op != "mul":
+        if (
+            expr.op in (ops.SUB, ops.NEG)
+            and _unbroken_width(args[-1]) > _WIDEST
+            and args[-1].op is not ops.MUL
+        ):
             args = (*args[:-1], self._abbreviated(args[-1]))
         return self._narrow(replace(expr, args=args))
 
@@ -117,24 +122,24 @@ class Notation:
         if _width(shown) > _WIDEST / 2:
             # It is about to be written twice.
             shown = self._abbreviated(shown)
-        if times.op == "constant":
+        if times.is_constant:
             return shown * raised(self._narrow(abs(shown)), times.data - 1)
         return shown * raised(self._narrow(abs(shown)), times - 1)
 
     def _product(self, parts: list[Expr]) -> Expr:
         """Numbers first, repeats as powers, and 1/x as a division."""
         counts = Counter(factor for part in parts for factor in factors(part))
-        ordered = sorted(counts, key=lambda factor: factor.op != "constant")
+        ordered = sorted(counts, key=lambda factor: not factor.is_constant)
         powers = [
             factor if counts[factor] == 1 else self._narrow(raised(factor, counts[factor]))
             for factor in ordered
         ]
-        if (last := powers[-1]).op == "div" and last.args[0] == as_expr(1) and powers[1:]:
+        if (last := powers[-1]).op is ops.DIV and last.args[0] == as_expr(1) and powers[1:]:
             return self._narrow(reduce(mul, powers[:-1]) / last.args[1])
         return reduce(mul, (self._abbreviated(p) if _unbroken_width(p) > _WIDEST else p for p in powers))
 
     def _narrow(self, expr: Expr) -> Expr:
-        while expr.op not in ("add", "sub", "neg", "mul", "integral") and _width(expr) > _WIDEST:
+        while expr.op not in (ops.ADD, ops.SUB, ops.NEG, ops.MUL, INTEGRAL) and _width(expr) > _WIDEST:
             widest = max(expr.args, key=_width, default=expr)
             if not widest.args:
                 break
@@ -154,66 +159,66 @@ def in_numbers(expr: Expr, terms: Mapping[Expr, Term], nets: Mapping[Expr, Expr]
     if expr in terms and (value := terms[expr].value) is not None:
         return as_expr(value)
     args = tuple(in_numbers(arg, terms, nets) for arg in expr.args)
-    if args and all(arg.op == "constant" for arg in args) and expr.op not in ("rate", "integral"):
-        if expr.op == "raised":
+    if args and all(arg.is_constant for arg in args) and expr.op not in (RATE, INTEGRAL):
+        if expr.op is RAISED:
             return as_expr(args[0].data ** args[1].data)
         return as_expr(float(evaluate(replace(expr, args=args), {})))
-    if expr.op in ("add", "sub"):
-        return args[0] + args[1] if expr.op == "add" else args[0] - args[1]
-    if expr.op == "rate" and (number := factors(args[0])[0]).op == "constant":
+    if expr.op in (ops.ADD, ops.SUB):
+        return args[0] + args[1] if expr.op is ops.ADD else args[0] - args[1]
+    if expr.op is RATE and (number := factors(args[0])[0]).is_constant:
         return number * replace(expr, args=(_gathered(factors(args[0])[1:]),))
-    if expr.op == "abs" and (number := factors(args[0])[0]).op == "constant":
+    if expr.op is ops.ABS and (number := factors(args[0])[0]).is_constant:
         return as_expr(abs(number.data)) * abs(_gathered(factors(args[0])[1:]))
-    if expr.op == "div" and args[1].op == "constant":
+    if expr.op is ops.DIV and args[1].is_constant:
         return _gathered([as_expr(1 / args[1].data), *factors(args[0])])
-    return _gathered(factors(args[0] * args[1])) if expr.op == "mul" else replace(expr, args=args)
+    return _gathered(factors(args[0] * args[1])) if expr.op is ops.MUL else replace(expr, args=args)
 
 
 def scaled(expr: Expr, number: float) -> Expr:
     """Each term times a number."""
-    if expr.op in ("add", "sub", "neg"):
+    if expr.op in (ops.ADD, ops.SUB, ops.NEG):
         return replace(expr, args=tuple(scaled(arg, number) for arg in expr.args))
     return _gathered([as_expr(number), *factors(expr)])
 
 
 def _gathered(parts: list[Expr]) -> Expr:
     # Rounded, so that a factor of one is seen to be one.
-    number = as_expr(float(f"{math.prod(part.data for part in parts if part.op == 'constant'):.12g}"))
-    return reduce(mul, (part for part in parts if part.op != "constant"), number)
+    number = as_expr(float(f"{math.prod(part.data for part in parts if part.is_constant):.12g}"))
+    return reduce(mul, (part for part in parts if not part.is_constant), number)
 
 
 def _never_negative(expr: Expr) -> bool:
     match expr.op:
-        case "constant":
+        case ops.CONSTANT:
             return bool(expr.data >= 0)
-        case "max":
+        case ops.MAX:
             return any(map(_never_negative, expr.args))
-        case "mul":
+        case ops.MUL:
             return all(count % 2 == 0 or _never_negative(f) for f, count in Counter(factors(expr)).items())
-        case "add" | "div" | "min" | "named":
+        case ops.ADD | ops.DIV | ops.MIN | ops.NAMED:
             return all(map(_never_negative, expr.args))
-    return expr.op in ("abs", "exp")
+    return expr.op in (ops.ABS, ops.EXP)
 
 
 def _width(expr: Expr) -> float:
     widths = [_width(arg) for arg in expr.args]
     match expr.op:
-        case "symbol":
+        case op if op is SYMBOL:
             return len(expr.data.letter) + 0.85 * len(expr.data.subscript) + 0.5
-        case "constant":
+        case ops.CONSTANT:
             return len(f"{expr.data:.5g}")
-        case "div":
+        case ops.DIV:
             return max(widths) + 1
-        case "where":
+        case ops.WHERE:
             return max(widths[1:]) + widths[0] + 9
-        case "mul":
-            return sum(widths) + 2 * sum(arg.op in ("add", "sub") for arg in expr.args)
-    return sum(widths) + (5 if expr.op in ("min", "max", "log", "exp", "atan") else 2)
+        case ops.MUL:
+            return sum(widths) + 2 * sum(arg.op in (ops.ADD, ops.SUB) for arg in expr.args)
+    return sum(widths) + (5 if expr.op in (ops.MIN, ops.MAX, ops.LN, ops.EXP, ops.ATAN) else 2)
 
 
 def _unbroken_width(factor: Expr) -> float:
     """A bracket can break between its terms, unless it has to stretch over a fraction."""
-    if factor.op in ("add", "sub") and not any(node.op in ("div", "where") for node in walk(factor)):
+    if factor.op in (ops.ADD, ops.SUB) and not any(node.op in (ops.DIV, ops.WHERE) for node in walk(factor)):
         return max(map(_unbroken_width, factor.args))
     return _width(factor)
 

@@ -7,12 +7,18 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
+from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.expressions import Expr, Operand, as_expr, walk
 
-_SUMS = ("add", "sub", "neg")
-_TALL = ("div", "where", "rate")
+# Nodes that only the report has. A call takes the function's symbol and its argument.
+SYMBOL = ops.Operator("symbol", 0)
+RAISED = ops.Operator("raised", 2, pow)
+CALL = ops.Operator("call", 2)
+RATE = ops.Operator("rate", 1)
+INTEGRAL = ops.Operator("integral", 1)
+
+_TALL = (ops.DIV, ops.WHERE, RATE)
 _LONGEST_PIECE = 26
-_FUNCTIONS = {"log": "ln"}
 _DOT = Markup('<mo lspace="0.17em" rspace="0.17em">·</mo>')
 _TIMES = Markup('<mo lspace="0" rspace="0.17em">&#8290;</mo>')
 
@@ -27,27 +33,27 @@ class Symbol:
 
 
 def symbol(letter: str, subscript: str = "") -> Expr:
-    return Expr("symbol", data=Symbol(letter, subscript))
+    return Expr(SYMBOL, data=Symbol(letter, subscript))
 
 
 def net(name: str) -> Expr:
-    return as_expr(0) if name == "0" else Expr("symbol", data=Symbol(name, net=True))
+    return as_expr(0) if name == "0" else Expr(SYMBOL, data=Symbol(name, net=True))
 
 
 def raised(base: Expr, exponent: Operand) -> Expr:
-    return Expr("raised", (base, as_expr(exponent)))
+    return Expr(RAISED, (base, as_expr(exponent)))
 
 
 def call(function: Expr, *arguments: Expr) -> Expr:
-    return Expr("call", (function, *arguments))
+    return Expr(CALL, (function, *arguments))
 
 
 def rate(of: Expr, by: str = "t", sign: str = "d") -> Expr:
-    return Expr("rate", (of,), (sign, by))
+    return Expr(RATE, (of,), (sign, by))
 
 
 def integral(of: Expr, by: str) -> Expr:
-    return Expr("integral", (of,), by)
+    return Expr(INTEGRAL, (of,), by)
 
 
 def equation(left: Operand, right: Operand) -> list[Markup]:
@@ -63,7 +69,7 @@ def inline(expr: Expr) -> Markup:
 
 
 def factors(expr: Expr) -> list[Expr]:
-    return [part for arg in expr.args for part in factors(arg)] if expr.op == "mul" else [expr]
+    return [part for arg in expr.args for part in factors(arg)] if expr.op is ops.MUL else [expr]
 
 
 def _row(expr: Expr) -> Markup:
@@ -83,12 +89,12 @@ def _pieces(expr: Expr) -> list[Markup]:
 
 def _terms(expr: Expr, positive: bool) -> list[tuple[bool, Expr]]:
     """Brackets after a minus sign stay, as they were written."""
-    if expr.op in ("add", "sub") and positive:
-        return _terms(expr.args[0], True) + _terms(expr.args[1], expr.op == "add")
-    if expr.op == "neg":
+    if expr.op in (ops.ADD, ops.SUB) and positive:
+        return _terms(expr.args[0], True) + _terms(expr.args[1], expr.op is ops.ADD)
+    if expr.op is ops.NEG:
         return _terms(expr.args[0], not positive)
     first, *rest = factors(expr)
-    if first.op == "constant" and first.data < 0:
+    if first.is_constant and first.data < 0:
         term = as_expr(-first.data)
         for factor in rest:
             term *= factor
@@ -100,11 +106,11 @@ def _product(term: Expr) -> list[Markup]:
     """A long product may be broken between its factors, and a bracket between its terms."""
     pieces = [Markup()]
     for index, factor in enumerate(factors(term)):
-        if factor.op == "integral":
+        if factor.op is INTEGRAL:
             first, *rest = _product(factor.args[0])
             parts = [Markup('<mo largeop="false">∫</mo>') + first, *rest]
             parts[-1] += Markup('<mspace width="0.17em"/>') + _differential("d", factor.data)
-        elif factor.op in _SUMS or (factor.op == "constant" and factor.data < 0):
+        elif factor.op.binding == ops.SUM or (factor.is_constant and factor.data < 0):
             parts = _pieces(factor)
             if _is_tall(factor):
                 parts = [_fenced("(", _row(factor), ")", True)]
@@ -116,7 +122,7 @@ def _product(term: Expr) -> list[Markup]:
         if index:
             if broken := len((pieces[-1] + parts[0]).striptags()) > _LONGEST_PIECE:
                 pieces.append(Markup())
-            parts[0] = (_DOT if broken or factor.op == "constant" or _is_net(factor) else _TIMES) + parts[0]
+            parts[0] = (_DOT if broken or factor.is_constant or _is_net(factor) else _TIMES) + parts[0]
         pieces[-1:] = [pieces[-1] + parts[0], *parts[1:]]
     return pieces
 
@@ -124,36 +130,36 @@ def _product(term: Expr) -> list[Markup]:
 def _atom(expr: Expr) -> Markup:
     args = expr.args
     match expr.op:
-        case "constant":
+        case ops.CONSTANT:
             return _number(expr.data)
-        case "symbol":
+        case op if op is SYMBOL:
             return set_symbol(expr.data)
-        case "div":
+        case ops.DIV:
             return Markup("<mfrac>{}{}</mfrac>").format(*map(_row, args))
-        case "abs":
+        case ops.ABS:
             return _fenced("|", _row(args[0]), "|", _is_tall(expr))
-        case "raised" if args[1] == as_expr(0.5):
+        case op if op is RAISED and args[1] == as_expr(0.5):
             return Markup("<msqrt>{}</msqrt>").format(_row(args[0]))
-        case "raised":
+        case op if op is RAISED:
             base = _row(args[0])
-            if args[0].op not in ("symbol", "abs"):
+            if args[0].op not in (SYMBOL, ops.ABS):
                 base = _fenced("(", base, ")", _is_tall(args[0]))
             return Markup("<msup>{}{}</msup>").format(base, _row(args[1]))
-        case "rate":
+        case op if op is RATE:
             top = Markup('<mi mathvariant="normal">{}</mi>{}').format(expr.data[0], _atom(args[0]))
             return Markup("<mfrac><mrow>{}</mrow>{}</mfrac>").format(top, _differential(*expr.data))
-        case "where":
+        case ops.WHERE:
             return _cases(*args)
-        case "call":
+        case op if op is CALL:
             name, args = _atom(args[0]), args[1:]
         case _:
-            name = set_symbol(Symbol(_FUNCTIONS.get(expr.op, expr.op)))
+            name = set_symbol(Symbol(expr.op.name))
     listed = Markup("<mo>,</mo>").join(map(_row, args))
     return Markup("<mrow>{}{}</mrow>").format(name, _fenced("(", listed, ")", _is_tall(expr)))
 
 
 def _cases(test: Expr, if_positive: Expr, otherwise: Expr) -> Markup:
-    larger, smaller = test.args if test.op == "sub" else (test, as_expr(0))
+    larger, smaller = test.args if test.op is ops.SUB else (test, as_expr(0))
     return Markup(
         '<mrow><mo>{{</mo><mtable displaystyle="true">'
         "<mtr><mtd>{}</mtd><mtd><mtext>if&nbsp;</mtext>{}<mo>&gt;</mo>{}</mtd></mtr>"
@@ -197,4 +203,4 @@ def _is_tall(expr: Expr) -> bool:
 
 
 def _is_net(expr: Expr) -> bool:
-    return expr.op == "symbol" and expr.data.net
+    return expr.op is SYMBOL and expr.data.net

@@ -14,7 +14,7 @@ from analog2spice.views.schematics.lettering import short, with_prefix
 def loss_values(circuit: Analog, link: str) -> tuple[str, ...]:
     """A power law in full, and any other by one point of its curve. Nothing if more than flow decides it."""
     loss, per_ampere = circuit.model.links[link].loss, circuit.parameters["per_ampere"]
-    if loss is None or variables(loss) != {FLOW.name} or any(part.op == "schedule" for part in walk(loss)):
+    if loss is None or variables(loss) != {FLOW.name} or any(part.is_schedule for part in walk(loss)):
         return ()
     amperes = round_up(circuit.context.typical_flow / per_ampere) * np.array([1, 2, 4])
     volts = evaluate(loss, {FLOW.name: amperes * per_ampere})
