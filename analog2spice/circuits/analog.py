@@ -13,7 +13,7 @@ from analog2spice.spice.syntax import access, number
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.laws.law import Context
 from analog2spice.system.model import Model
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import by_kind, parsed
 from analog2spice.system.system import System
 
 # ngspice takes a millisecond for each value that it prints from a large circuit.
@@ -49,6 +49,14 @@ class Analog(Circuit):
     tolerance: float = 1e-5
     # For each elastic pipe, the distance and elevation of its joints.
     joints: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
+    # A flat netlist has no subcircuits, and holds each link's flow on a node, at so many m³/s to the volt.
+    flow_per_volt: float | None = None
+    # The iterations after which Newton's method is stopped, where it is not left to converge.
+    stopped_after: int = 0
+
+    @property
+    def is_flat(self) -> bool:
+        return self.flow_per_volt is not None
 
     @property
     def system(self) -> System:
@@ -77,16 +85,15 @@ class Analog(Circuit):
 
     def _printed(self) -> list[Printed]:
         """What ``ngspice -b`` prints. Control lines can run commands, so they hold only made-up names."""
+        kinds = by_kind(self.probes)
         chosen = self.system.simulation.record or [
-            key
-            for kind in _PRINTED_KINDS
-            for key in islice((key for key in self.probes if key.startswith(f"{kind}:")), _MOST_PRINTED)
+            key for kind in _PRINTED_KINDS for key in islice(kinds.get(kind, ()), _MOST_PRINTED)
         ]
         printed: dict[tuple[str, str], list[str]] = {}
-        for key in chosen[:_MOST_RECORDED]:
-            kind, _, name = key.partition(":")
-            if (probe := self.probes.get(key)) and probe.vector:
-                unit, size = self.system.display_unit(SIGNAL_QUANTITIES[kind])
+        for signal in parsed(chosen[:_MOST_RECORDED]):
+            kind, name = signal.kind, signal.element
+            if (probe := self.probes.get(signal)) and probe.vector:
+                unit, size = self.system.display_unit(signal.quantity)
                 formula = access(probe.vector).replace(f"_{identifier(name)}", "_{$name}", 1)
                 formula += "" if probe.exponent == 1 else f"^{probe.exponent:g}"
                 formula += f" * {number(probe.scale / size)}"

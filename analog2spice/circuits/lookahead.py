@@ -1,4 +1,4 @@
-"""An aid that makes ngspice shorten its steps as a latch is about to switch, or a tank to fill.
+"""A helper that makes ngspice shorten its steps as a latch is about to switch, or a tank to fill.
 
 A long step across the threshold may have no solution, because switching often undoes its own cause. ngspice
 foresees when the control voltage of an S switch will reach its threshold, so one with no load is added.

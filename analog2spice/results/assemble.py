@@ -1,6 +1,6 @@
 """A result made from a circuit's traces."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,18 +18,20 @@ from analog2spice.results.reading.period import period_alerts, summarise
 from analog2spice.results.reading.ratings import judged
 from analog2spice.results.reading.shut_off import shut_off, shut_off_alerts, steady_shut_off, without_leaks
 from analog2spice.results.reading.traces import Run, Traces, sampled, without_glitches
-from analog2spice.results.result import Extremes, Result
+from analog2spice.results.result import Attempt, Extremes, Result
 from analog2spice.system.laws.evaluation import Array, evaluate
 from analog2spice.system.model import Model
 from analog2spice.system.network.remarks import remarks
-from analog2spice.system.signals import SIGNAL_QUANTITIES, outlet_key
+from analog2spice.system.signals import SIGNAL_QUANTITIES, by_kind, outlet_key, parsed
 from analog2spice.wording import nearest
 
 # Noise must not move the time of an extreme along a stretch where the signal is flat.
 _FLAT = 1e-6
 
 
-def assemble(run: Run, netlist: Callable[[], str] | None = None, refuse: bool = True) -> Result:
+def assemble(
+    run: Run, netlist: Callable[[], str] | None = None, refuse: bool = True, attempts: Sequence[Attempt] = ()
+) -> Result:
     """`netlist` writes the text to hand over, if that is more than the circuit's own.
 
     Results that contradict the system are an error, or only a warning if it may not `refuse` them.
@@ -81,25 +83,35 @@ def assemble(run: Run, netlist: Callable[[], str] | None = None, refuse: bool = 
         signals = {key: sampled(traces.time, trace, time) for key, trace in raw.items()}
         extremes = {key: extremes_of(traces.time, raw[key], time, signals[key]) for key in signals}
     warnings += audit(circuit, traces, refuse)
-    ratings, doubts = judged(circuit, traces, undefined)
-    warnings += doubts
+    ratings, on_ratings = judged(circuit, traces, undefined)
+    warnings += on_ratings
     tables = extremes, status, circuit.readings(run.vectors), envelope(circuit, traces)
     inner = circuit, run.vectors, undefined
     text = netlist or circuit.netlist
-    return Result(model.given, time, signals, warnings, text, *tables, *inner, ratings=ratings, period=period)
+    return Result(
+        model.given,
+        time,
+        signals,
+        warnings,
+        text,
+        *tables,
+        *inner,
+        ratings=ratings,
+        period=period,
+        attempts=list(attempts),
+        changes=dict(model.given._changes),
+    )
 
 
 def _recorded(model: Model, values: dict[str, Any]) -> dict[str, Any]:
     """The signals asked for, or else all of them, kind by kind."""
     record = model.system.simulation.record
     if record is None:
-        kinds: dict[str, dict[str, Any]] = {kind: {} for kind in SIGNAL_QUANTITIES}
-        for key, value in values.items():
-            kinds.get(key.partition(":")[0], {})[key] = value
-        return {key: value for named in kinds.values() for key, value in named.items()}
+        kinds = by_kind(values)
+        return {str(key): value for kind in SIGNAL_QUANTITIES for key, value in kinds.get(kind, {}).items()}
     for key in record:
         if key not in values:
-            offered = [other for other in values if other.partition(":")[0] in SIGNAL_QUANTITIES]
+            offered = [other for other in parsed(values) if other.is_reported]
             remedy = nearest(key, offered) or "remove it"
             raise InputError(f"simulation.record: this system has no signal {key!r}; {remedy}")
     return {key: values[key] for key in record}

@@ -1,5 +1,6 @@
 """What a simulation returns."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from os import PathLike
@@ -14,7 +15,8 @@ from analog2spice.results.reading.period import Event, PeriodSummary
 from analog2spice.results.reading.ratings import Rating
 from analog2spice.results.reading.shut_off import ShutOff
 from analog2spice.system.laws.evaluation import Array
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.overrides import as_data
+from analog2spice.system.signals import SIGNAL_QUANTITIES, parsed
 from analog2spice.system.system import System
 from analog2spice.wording import nearest
 
@@ -32,6 +34,20 @@ class Extremes:
     min_time: float
     max: float
     max_time: float
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A run that was repeated: what had gone wrong, what was done about it and why, and whether it then ran.
+
+    `changes` holds any keys of the system that the remedy set, as `System.with_values` takes them.
+    """
+
+    failure: str
+    remedy: str
+    reason: str
+    changes: dict[str, Any]
+    ran: bool = False
 
 
 class UnknownSignal(InputError, KeyError):
@@ -80,6 +96,11 @@ class Result:
     ratings: dict[str, Rating] = field(default_factory=dict, kw_only=True)
     # Extended periods only: the events, each pump's work and each node's lowest pressure.
     period: PeriodSummary | None = field(default=None, kw_only=True)
+    # Each time that a run had to be repeated. Empty where the first one served.
+    attempts: list[Attempt] = field(default_factory=list, kw_only=True)
+    # The keys in which `system` was changed before it ran: by a control at time zero, for a valve or pump
+    # that cannot do its duty, or by one of the `attempts`. A reference solver takes over only the last kind.
+    changes: dict[str, Any] = field(default_factory=dict, kw_only=True)
     # For this package's own views: the circuit, and the vectors that its probes and guards read.
     _circuit: Analog | None = None
     _vectors: dict[str, Array] = field(default_factory=dict)
@@ -99,8 +120,7 @@ class Result:
 
     def of_kind(self, kind: str) -> dict[str, Any]:
         """All signals of one kind, such as ``"head"``, by element name."""
-        prefix = f"{kind}:"
-        return {key[len(prefix) :]: values for key, values in self.signals.items() if key.startswith(prefix)}
+        return {each.element: self.signals[each] for each in parsed(self.signals) if each.kind == kind}
 
     @property
     def head(self) -> dict[str, Any]:
@@ -122,9 +142,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that ``run --json`` prints."""
         kinds: dict[str, dict[str, Any]] = {kind: {} for kind in SIGNAL_QUANTITIES}
-        for key, values in self.signals.items():
-            kind, _, name = key.partition(":")
-            kinds[kind][name] = values if self.time is None else values.tolist()
+        for signal in parsed(self.signals):
+            kinds[signal.kind][signal.element] = self[signal] if self.time is None else self[signal].tolist()
         data: dict[str, Any] = {} if self.time is None else {"time": self.time.tolist()}
         data |= {kind: named for kind, named in kinds.items() if named or kind in _ALWAYS_IN_JSON}
         if self.time is None:
@@ -139,6 +158,8 @@ class Result:
             data["ratings"] = {name: vars(rating) for name, rating in self.ratings.items()}
         if self.readings:
             data["readings"] = self.readings
+        data["attempts"] = [vars(each) | {"changes": _as_json(each.changes)} for each in self.attempts]
+        data["changes"] = _as_json(self.changes)
         return data | {"undefined_heads": self.undefined_heads, "warnings": self.warnings}
 
     def plot(self, *signals: str) -> "Figure":
@@ -155,3 +176,8 @@ class Result:
     def save(self, folder: str | PathLike[str]) -> list[Path]:
         """Write the netlist, the CSV files and the plots, all or none, and return their paths."""
         return presenter.views().save(self, Path(folder))
+
+
+def _as_json(changes: dict[str, Any]) -> Any:
+    """A control that was built in Python may have given a key a table or a schedule."""
+    return json.loads(json.dumps(changes, default=lambda value: as_data(value) or value.as_written()))

@@ -2,30 +2,46 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-
-import numpy as np
+from typing import NamedTuple
 
 from analog2spice.circuits.direct.build import LIBRARY
-from analog2spice.circuits.direct.homotopy import AIDS, ITERATIONS
+from analog2spice.circuits.direct.homotopy import HELPERS, ITERATIONS
 from analog2spice.circuits.legend import HEADING, read_legend
-from analog2spice.errors import InputError, SimulationError
+from analog2spice.errors import Analog2SpiceError, InputError
 from analog2spice.readers.spice_cards import ANALYSES, Card, check_calls, read_cards, scopes
 from analog2spice.readers.spice_slips import check_slips, loose_nets, misread_numbers
 from analog2spice.readers.text import read_text
 from analog2spice.resources import MODELS
 from analog2spice.results.edited import Reading
 from analog2spice.results.result import Result
-from analog2spice.solving.ngspice import blame
-from analog2spice.spice.engine import RunFailed, run_netlist
+from analog2spice.solving import remedies
+from analog2spice.solving.attempts import with_remedies
+from analog2spice.solving.failures import Failure, NoSteadyState, Stalled
+from analog2spice.solving.ngspice import Deck, run_deck
 from analog2spice.spice.syntax import access
-from analog2spice.system.laws.evaluation import Array
 
-_WITH_AIDS = f"ngspice converged only with the aids of {AIDS}. To run the netlist on its own, see that file"
+_WITH_HELPERS = (
+    f"ngspice converged only with the helpers in {HELPERS}. To run the netlist alone, see that file"
+)
 _STOPPED = (
     "This netlist stops Newton's method after a set number of iterations (see Bstop), so after a change "
     "its result may be no steady state. Change the system file instead"
 )
+
+
+class _Netlist(NamedTuple):
+    lines: list[str]
+
+    def with_helpers(self) -> "_Netlist | None":
+        """A change may make a circuit need the convergence helpers that it was written without."""
+        if not any(line.startswith(".func starting() {v(run_clock)") for line in self.lines):
+            return None
+        helpers = [card.text for card in read_cards(read_text(MODELS / HELPERS)[0], MODELS / HELPERS, None)]
+        return _Netlist(
+            [*self.lines, *helpers, "Xnewton_aids round newton_aids", f".options itl1={ITERATIONS}"]
+        )
 
 
 def simulate_netlist(file: Path) -> Result:
@@ -41,13 +57,21 @@ def simulate_netlist(file: Path) -> Result:
     loose = list(loose_nets(cards, read))
     notes += [*misread_numbers(cards), *loose]
     notes += [_STOPPED] * any(card.keyword == "bstop" for card in cards)
+    lines = [
+        "* edited",
+        *(card.text for card in cards),
+        *(f".save {access(each)}" for each in reading.vectors),
+    ]
+
+    def run(netlist: _Netlist) -> Result:
+        explain = partial(_explain, reading, file)
+        vectors, _ = run_deck(Deck("\n".join([*netlist.lines, ".end\n"]), reading.vectors, cards, explain))
+        return reading.result(vectors, text, notes + [_WITH_HELPERS] * (netlist.lines is not lines))
+
     try:
-        vectors = _run(cards, reading, file, notes)
-    except SimulationError as failure:
+        return with_remedies(run, _Netlist(lines), remedies.OF_AN_EDITED_NETLIST)
+    except (NoSteadyState, Stalled) as failure:
         raise (InputError(loose[0]) if loose else failure) from None
-    if not all(np.isfinite(values).all() for values in vectors.values()):
-        raise SimulationError(f"{file}: ngspice returned values that are not numbers; check the changes")
-    return reading.result(vectors, text, notes)
 
 
 def _reading(text: str, cards: Sequence[Card], file: Path, title: str) -> Reading:
@@ -90,40 +114,17 @@ def _with_one_analysis(cards: list[Card], file: Path) -> list[Card]:
     return cards
 
 
-def _run(cards: Sequence[Card], reading: Reading, file: Path, notes: list[str]) -> dict[str, Array]:
-    """A change may make a circuit need the aids that it was written without."""
-    wanted = reading.vectors
-    deck = ["* edited", *(card.text for card in cards), *(f".save {access(vector)}" for vector in wanted)]
-    attempts = [deck]
-    if any(line.startswith(".func starting() {v(run_clock)") for line in deck):
-        aids = [card.text for card in read_cards(read_text(MODELS / AIDS)[0], MODELS / AIDS, None)]
-        attempts.append([*deck, *aids, "Xnewton_aids round newton_aids", f".options itl1={ITERATIONS}"])
-    for lines in attempts:
-        try:
-            vectors = run_netlist("\n".join([*lines, ".end\n"]), wanted)
-        except RunFailed as failure:
-            _refuse_bad_input(failure, cards, reading, file)
-            words = "\n".join(failure.complaints)
-        else:
-            notes += [_WITH_AIDS] * (lines is not deck)
-            return vectors
-    stalled = re.search(r"Timestep too small; time = ([-+.\de]+)", words)
-    culprits = re.findall(r'trouble with (?:node "|[^\n]*instance )([^\s"]+)|check nodes? (\S+)', words)
-    where = f", at {''.join(culprits[-1])}" if culprits else ""
-    if stalled and float(stalled[1]) > 0:
-        raise SimulationError(f"{file}: ngspice could not step past {float(stalled[1]):.6g} s{where}")
-    raise SimulationError(
-        f"{file}: ngspice found no steady state{where}. Check that every net is joined to a fixed head, "
-        "and that every path between two fixed heads has a loss"
-    )
-
-
-def _refuse_bad_input(failure: RunFailed, cards: Sequence[Card], reading: Reading, file: Path) -> None:
-    if missing := re.search(r"no vector (\S+)", "\n".join(failure.complaints)):
-        signal = next((key for key, probe in reading.probes.items() if probe.vector == missing[1]), "a range")
-        raise InputError(
-            f"{file}: has no {access(missing[1])}, from which the legend reads {signal}. Put that net or "
+def _explain(reading: Reading, file: Path, failure: Failure) -> Analog2SpiceError:
+    if missing := failure.missing:
+        signal = next((key for key, probe in reading.probes.items() if probe.vector == missing), "a range")
+        return InputError(
+            f"{file}: has no {access(missing)}, from which the legend reads {signal}. Put that net or "
             "part back, or change the legend at the end of the file"
         )
-    if fault := blame(failure, cards):
-        raise fault
+    place = failure.culprit and f", at {failure.culprit}"
+    if failure.stalled_at:
+        return Stalled(f"{file}: ngspice could not step past {failure.stalled_at:.6g} s{place}")
+    return NoSteadyState(
+        f"{file}: ngspice found no steady state{place}. Check that every net is joined to a fixed head, "
+        "and that every path between two fixed heads has a loss"
+    )

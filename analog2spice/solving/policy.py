@@ -1,78 +1,65 @@
-"""Which ngspice runs a system takes, in what order, and what is tried when one fails.
+"""Which ngspice runs a system takes, and in what order. `remedies.py` has what is tried when one fails.
 
-direct    ranging runs if the elastic pipes need them, then one run; after a failure, again with other options
+direct    ranging runs if the elastic pipes need them, then one run
 tube      a ranging run without tubes, then the run
-opamp     a direct run for the initial conditions, a ranging run of the unscaled blocks, then the
-          computer, scaled again while it overloads; after a failure, all that with the next setup
+opamp     a direct run for the initial conditions, a ranging run of the unscaled blocks, then the computer
 """
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct import convergence
 from analog2spice.circuits.direct.build import build_direct
-from analog2spice.circuits.direct.homotopy import has_aids, with_aids
+from analog2spice.circuits.direct.homotopy import has_helpers, with_helpers
 from analog2spice.errors import InputError, SimulationError
 from analog2spice.results.checks.alerts import alerts
 from analog2spice.results.checks.balance import OutOfBalance, check_balance
 from analog2spice.results.checks.start import REST_ADVICE, may_mean_rest
 from analog2spice.results.reading.breakdowns import first_breakdown
 from analog2spice.results.reading.traces import Run
-from analog2spice.solving.ngspice import NoSteadyState, Stalled, run_circuit
-from analog2spice.solving.period import with_sampled_rules
-from analog2spice.solving.pipe_ranges import unforeseen_boiling, with_pipe_ranges
+from analog2spice.solving import remedies
+from analog2spice.solving.attempts import with_remedies
+from analog2spice.solving.failures import NoSteadyState, Stalled
+from analog2spice.solving.ngspice import BREAKDOWN_HOLD, run_circuit
+from analog2spice.solving.pipe_ranges import with_pipe_ranges
+from analog2spice.solving.remedies import Job
 from analog2spice.system.model import Model
 from analog2spice.system.steady_controls import starting_system
 from analog2spice.system.system import System
-from analog2spice.wording import listed
 
-_FLOW_LAG = 0.005
+# A run that only has to start takes this many steps.
+_STEPS_TO_START = 10
 
 
 def solve(system: System) -> Run:
-    """Where a pump's head rises with its flow, the flow must jump unless some inertia slows it."""
-    if system.analysis.switches_links:
-        return _solve_period(system)
+    if system.analysis.switches_links and system.simulation.circuit != "direct":
+        return _run(Job(_before_a_breakdown(system)))
     try:
-        return _solve(system)
+        return with_remedies(_run, Job(system), remedies.OF_A_SYSTEM)
     except (NoSteadyState, OutOfBalance) as failure:
         if may_mean_rest(system):
             raise type(failure)(f"{failure}. {REST_ADVICE}") from None
         raise
-    except Stalled as stall:
-        if lagless := [name for name, pump in system.pump.items() if not (pump.flow_lag or pump.power)]:
-            note = (
-                f"ngspice stalled at t = {stall.time:.4g} s, as it does where a pump's head rises with its "
-                f"flow. So pump {listed(lagless)} was given a little water inertia: "
-                f"flow_lag = {_FLOW_LAG} s. Set that yourself to have it in `netlist` too"
-            )
-            pumps = {name: {"flow_lag": _FLOW_LAG} for name in lagless}
-            with suppress(Stalled):
-                return _solve(system.with_tables({"pump": pumps, "notes": (*system.notes, note)}))
-        raise
 
 
-def _solve_period(system: System) -> Run:
+def _before_a_breakdown(system: System) -> System:
     """The direct circuit shows whether rules must be sampled, and how much of the period means something."""
-    is_direct = system.simulation.circuit == "direct"
-    run = _solve(system) if is_direct else run_direct(build_direct(Model(system)))
-    if sampled := with_sampled_rules(system, run):
-        return _solve_period(sampled)
-    if is_direct:
-        return run
+    run = with_remedies(
+        lambda job: run_direct(build_direct(Model(job.system))), Job(system), remedies.OF_A_SYSTEM
+    )
+    system = run.circuit.model.given
     if not (breakdown := first_breakdown(run.circuit.model, run.traces)):
-        return _solve(system)
+        return system
     if not breakdown.time:
         raise InputError(breakdown.reason)
-    shorter = {"simulation": {"duration": breakdown.time}, "notes": (*system.notes, breakdown.warning)}
-    return _solve(system.with_tables(shorter))
+    return system.adjusted({"simulation.duration": breakdown.time}, breakdown.warning)
 
 
-def _solve(system: System, boiling: frozenset[str] = frozenset()) -> Run:
-    circuit, run = design(system, boiling)
-    run = run or (run_direct if circuit.kind == "direct" else _checked)(circuit)
-    return _solve(system, boiling) if (boiling := unforeseen_boiling(run)) else run
+def _run(job: Job) -> Run:
+    circuit, run = design(job.system, job.boiling)
+    return run or (run_direct if circuit.kind == "direct" else _checked)(circuit)
 
 
 def design(system: System, boiling: frozenset[str] = frozenset()) -> tuple[Analog, Run | None]:
@@ -96,74 +83,56 @@ def design(system: System, boiling: frozenset[str] = frozenset()) -> tuple[Analo
 
 def converging(circuit: Analog) -> Analog:
     """The direct circuit to hand over: the version that runs, or that starts where a whole run takes long."""
-    if circuit.kind != "direct" or (has_aids(circuit) and "per_volt" in circuit.parameters):
+    if circuit.kind != "direct" or (has_helpers(circuit) and circuit.is_flat):
         return circuit
-    trial = circuit
-    if circuit.joints or circuit.context.analysis.switches_links or "per_volt" in circuit.parameters:
-        trial = convergence.cut_short(circuit, 10 * circuit.analysis.max_step)
+    is_long = circuit.joints or circuit.context.analysis.takes_long_steps or circuit.is_flat
     try:
-        ran = run_direct(trial).circuit
+        ran = run_direct(_only_the_start(circuit) if is_long else circuit).circuit
     except (NoSteadyState, Stalled, OutOfBalance, InputError):
-        return with_aids(circuit)
+        return with_helpers(circuit)
     except SimulationError:
-        return with_aids(circuit, "no run of ngspice has shown that it needs none")
+        return with_helpers(circuit, "no run of ngspice has shown that it needs none")
     return replace(ran, analysis=replace(ran.analysis, stop=circuit.analysis.stop))
-
-
-def _checked(circuit: Analog) -> Run:
-    check_balance(circuit, (run := run_circuit(circuit)).traces.start())
-    return run
-
-
-def run_direct(circuit: Analog) -> Run:
-    if not has_aids(circuit):
-        with suppress(NoSteadyState, Stalled, OutOfBalance):
-            return _checked(circuit)
-        circuit = with_aids(circuit)
-    try:
-        return _checked(circuit)
-    except Stalled:
-        return _after_a_stall(convergence.with_looser_tolerances(circuit))
-    except OutOfBalance as fault:
-        with suppress(NoSteadyState, Stalled):
-            return _checked(convergence.with_stricter_pivots(circuit))
-        raise fault from None
-    except NoSteadyState as failure:
-        return _without_convergence(circuit, failure)
-
-
-def _after_a_stall(circuit: Analog) -> Run:
-    try:
-        return _checked(circuit)
-    except Stalled as stall:
-        # An element that has left the range of its law is the likeliest cause, and the one to name.
-        if (stop := stall.time - circuit.analysis.max_step) > circuit.analysis.max_step:
-            with suppress(Stalled):
-                alerts(circuit, _checked(convergence.cut_short(circuit, stop)).traces)
-        raise
-
-
-def _without_convergence(circuit: Analog, failure: Exception) -> Run:
-    system = circuit.system
-    steady = circuit if system.is_steady else build_direct(Model(starting_system(system)))
-    # The check does not cover a shaft's balance of torques, so then it can only say what is wrong.
-    decisive = system.is_steady and not any(law.states for law in circuit.model.links.values())
-    for iteration in convergence.ATTEMPT_ENDS:
-        try:
-            run = _checked(convergence.stopped_at(steady, iteration))
-        except OutOfBalance as fault:
-            failure = fault
-        except NoSteadyState:
-            break
-        else:
-            return run if decisive else _checked(convergence.with_stricter_pivots(circuit))
-    raise failure from None
 
 
 def initial_conditions(model: Model) -> dict[str, float]:
     """Every probe of the direct circuit at time zero."""
     circuit = build_direct(model)
+    return with_remedies(
+        lambda whole: run_direct(circuit if whole else _only_the_start(circuit)),
+        False,
+        remedies.OF_A_SHORT_RUN,
+    ).traces.start()
+
+
+def _only_the_start(circuit: Analog) -> Analog:
+    return convergence.cut_short(circuit, _STEPS_TO_START * circuit.analysis.max_step)
+
+
+def run_direct(circuit: Analog) -> Run:
     try:
-        return run_direct(convergence.cut_short(circuit, 10 * circuit.analysis.max_step)).traces.start()
-    except Stalled:  # A short run begins with shorter steps than the whole one.
-        return run_direct(circuit).traces.start()
+        return with_remedies(_checked, circuit, remedies.OF_A_CIRCUIT)
+    except (Stalled, NoSteadyState) as failure:
+        _name_the_cause(with_helpers(circuit), failure)
+        raise
+
+
+def _checked(circuit: Analog) -> Run:
+    run = with_remedies(partial(run_circuit, circuit), BREAKDOWN_HOLD, remedies.OF_A_PERIOD)
+    check_balance(circuit, run.traces.start())
+    return run
+
+
+def _name_the_cause(circuit: Analog, failure: Stalled | NoSteadyState) -> None:
+    """ngspice blames whichever net it was working on, so look for an error that names the cause."""
+    if isinstance(failure, Stalled):
+        # One that has left the range of its law is the likeliest, and shows just before the stall.
+        if (stop := failure.time - circuit.analysis.max_step) > circuit.analysis.max_step:
+            with suppress(Stalled):
+                earlier = convergence.cut_short(convergence.with_looser_tolerances(circuit), stop)
+                alerts(circuit, _checked(earlier).traces)
+    elif not convergence.balance_decides(circuit):
+        # The balance of the last iterate shows which laws Newton's method could not satisfy.
+        start = build_direct(Model(starting_system(circuit.system)))
+        with suppress(NoSteadyState, Stalled):
+            _checked(convergence.stopped_at(start, convergence.ATTEMPT_ENDS[-1]))

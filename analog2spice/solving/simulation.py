@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from analog2spice.results.assemble import assemble
 from analog2spice.results.audit import audit
 from analog2spice.results.reading.breakdowns import first_breakdown, meaningful
 from analog2spice.results.result import Result
+from analog2spice.solving.attempts import recording
 from analog2spice.solving.policy import converging, design, initial_conditions, solve
 from analog2spice.solving.saturation import with_saturation_warnings
 from analog2spice.solving.start_values import started_netlist
@@ -26,7 +28,7 @@ def netlist(system: SystemOrPath, circuit: str | None = None, parts: str | None 
     """The ngspice netlist of a system. `circuit` and `parts` override the system's own settings.
 
     All but the direct circuit take their ranges from earlier ngspice runs, and so need libngspice.
-    Without that, the direct circuit has Newton's aids whether it needs them or not, and nothing for `uic`.
+    Without that, the direct circuit has its convergence helpers, needed or not, and nothing for `uic`.
     """
     system = as_system(system)
     with _naming_the_file(system):
@@ -51,12 +53,12 @@ def simulate(
     if is_netlist(system) and circuit is parts is None:
         from analog2spice.solving.edited import simulate_netlist
 
-        with supervised(time_limit, progress):
-            return simulate_netlist(Path(system))
+        with supervised(time_limit, progress), recording() as attempts:
+            return replace(simulate_netlist(Path(system)), attempts=attempts)
     system = as_system(system)
-    with supervised(time_limit, progress), _naming_the_file(system):
+    with supervised(time_limit, progress), _naming_the_file(system), recording() as attempts:
         run = with_saturation_warnings(solve(configured(system, circuit, parts)))
-        return assemble(run, partial(started_netlist, run.circuit, run))
+        return assemble(run, partial(started_netlist, run.circuit, run), attempts=attempts)
 
 
 @contextmanager
@@ -73,6 +75,9 @@ def _naming_the_file(system: System) -> Iterator[None]:
 def configured(system: System, circuit: str | None, parts: str | None) -> System:
     """The system with its circuit and parts chosen, and its controls applied to ngspice's steady state."""
     settings = system.simulation
+    if system._changes:  # It is an earlier result's, and what was changed for that run is now simply given.
+        system = system.model_copy()
+        system._changes = {}
     if circuit not in (None, settings.circuit) or parts not in (None, settings.parts):
         chosen = {"simulation.circuit": circuit or settings.circuit}
         if parts or (circuit or settings.circuit).strip().lower() != "opamp":

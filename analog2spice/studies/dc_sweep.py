@@ -6,7 +6,7 @@ import numpy as np
 
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.build import build_direct
-from analog2spice.circuits.direct.homotopy import ITERATIONS, with_aids
+from analog2spice.circuits.direct.homotopy import ITERATIONS, with_helpers
 from analog2spice.errors import InputError, SimulationError
 from analog2spice.results.checks.alerts import alerts
 from analog2spice.results.checks.balance import check_balance
@@ -42,7 +42,7 @@ def sweep_flow(
     """
     if pump is not None:
         model.links[pump] = shut_law(model.context)
-    circuit = with_aids(build_direct(model, keyed=False), "the sweep may open and shut any valve")
+    circuit = with_helpers(build_direct(model, keyed=False), "the sweep may open and shut any valve")
     if pump is not None:
         circuit.parts = [part for part in circuit.parts if (part.kind, part.element) != ("pump", pump)]
         circuit.probes[f"flow:{pump}"] = Probe("")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.build import build_direct
-from analog2spice.circuits.direct.homotopy import with_aids
+from analog2spice.circuits.direct.homotopy import with_helpers
 from analog2spice.errors import InputError, SimulationError
 from analog2spice.readers.sources import SystemOrPath, as_system
 from analog2spice.results import presenter
@@ -112,9 +112,9 @@ def response(
         timed = configured(timed, "direct", "ideal")
         first, last = _range(transits := _transits(timed), low, high)
         model = with_starting_flows(Model(_cut_for(timed, transits, last)), run_direct)
-        start = _operating_point(plain := with_aids(build_direct(model)))
+        start = _operating_point(plain := with_helpers(build_direct(model)))
         check_balance(plain, start)
-        circuit = with_aids(
+        circuit = with_helpers(
             build_direct(model, linearise_at=start), "its valves must first find their states"
         )
         _check_bias(circuit, start)

@@ -14,7 +14,7 @@ from analog2spice.errors import InputError
 from analog2spice.readers.sources import SystemOrPath, as_system
 from analog2spice.results import presenter
 from analog2spice.results.checks.alerts import alerts
-from analog2spice.solving.ngspice import NoSteadyState
+from analog2spice.solving.failures import NoSteadyState
 from analog2spice.solving.policy import run_direct
 from analog2spice.solving.simulation import configured
 from analog2spice.spice.supervision import Progress, supervised

@@ -30,6 +30,8 @@ class System(Network):
     _epanet_source: Any = PrivateAttr(default=None)
     # For an extended period, what controls and rules would do to each link.
     _actions: dict[str, list[LinkAction]] = PrivateAttr(default_factory=dict)
+    # The keys that `adjusted` has set on the way to a run.
+    _changes: dict[str, Any] = PrivateAttr(default_factory=dict)
     # The file that it came from, for messages.
     _origin: str = PrivateAttr(default="")
 
@@ -70,13 +72,19 @@ class System(Network):
         """A copy with tables laid over it, as a system file is laid over its base."""
         return self._remade(overrides.merge(self._given, changes, type(self)))
 
+    def adjusted(self, values: Mapping[str, Any], note: str = "") -> "System":
+        """As `with_values`, for a change that the user has not asked for. Its result lists the keys."""
+        system = self.with_values({**values, "notes": (*self.notes, note)} if note else values)
+        system._changes = self._changes | dict(values)
+        return system
+
     def to_toml(self) -> str:
         """The text of a system file that needs no base and no CSV, and is read back as an equal system."""
         return toml_text(self._given, self)
 
     def _remade(self, data: Mapping[str, Any]) -> "System":
         system = type(self)(**data)
-        system._origin = self._origin
+        system._origin, system._changes = self._origin, self._changes
         return system
 
 

@@ -10,7 +10,7 @@ from support import EXAMPLES, GRAVITY, ROOT
 from analog2spice.circuits.direct.catalogue import CATALOGUE
 
 PAGE = (ROOT / "docs" / "spice.md").read_text(encoding="utf-8")
-DRAINING, HAMMER, AIDS, *_ = re.findall(r"```spice\n(.*?)```", PAGE, re.DOTALL)
+DRAINING, HAMMER, HELPERS, *_ = re.findall(r"```spice\n(.*?)```", PAGE, re.DOTALL)
 BORE = math.pi / 4 * 0.3**2
 PIPE, VALVE = 0.02 * 800 / 0.3 / BORE**2, 1 / 0.004**2
 
@@ -26,7 +26,7 @@ def test_the_networks_written_by_hand(ngspice, tmp_path):
     assert {"ideal.lib", "hydraulic.kicad_sym"} <= {path.name for path in tmp_path.iterdir()}
     head = 50 * VALVE / (PIPE + VALVE)
     assert ngspice(DRAINING, "end") == pytest.approx(head, rel=1e-5)
-    assert ngspice(DRAINING.replace(".op\n", f"{AIDS}.op\n"), "end") == pytest.approx(head, rel=1e-5)
+    assert ngspice(DRAINING.replace(".op\n", f"{HELPERS}.op\n"), "end") == pytest.approx(head, rel=1e-5)
     # Joukowsky's rise, and nearly all of the friction, which the wave packs back into the line.
     rise = 1200 / GRAVITY * 0.004 * math.sqrt(2 * GRAVITY * head) / BORE
     assert head + rise < (highest := ngspice(HAMMER, "highest")) < 50 + rise

@@ -75,7 +75,7 @@ def test_spicelib_reads_the_raw_file(tmp_path):
     assert heads == pytest.approx(result["head:shaft"], abs=1e-3)
 
 
-def test_aids_come_only_where_they_are_needed_after_the_system_and_with_their_reason():
+def test_convergence_helpers_come_only_where_they_are_needed_after_the_system_and_with_their_reason():
     for name in ("loop", "pumping-plant"):
         assert not re.search("homotopy|newton_aids", netlist(example(name), "direct"))
     valve = {"from": "top", "to": "tap", "type": "prv", "diameter": 0.2, "setting": 20}
@@ -85,7 +85,7 @@ def test_aids_come_only_where_they_are_needed_after_the_system_and_with_their_re
     text = netlist(regulated)
     assert (
         text.index("\nXvalve_v ")
-        < text.index("has aids, as some of its parts choose")
+        < text.index("has convergence helpers, as some of its parts choose")
         < text.index("homotopy")
     )
 

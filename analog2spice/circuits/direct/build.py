@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from analog2spice.circuits.analog import Analog, ScaleRow
 from analog2spice.circuits.direct.branches import write_branch
 from analog2spice.circuits.direct.gates import gate_of, write_gated
-from analog2spice.circuits.direct.homotopy import STARTING, prepare_for_newton, with_needed_aids
+from analog2spice.circuits.direct.homotopy import STARTING, prepare_for_newton, with_needed_helpers
 from analog2spice.circuits.direct.keys import keyed_model
 from analog2spice.circuits.direct.nodes import write_node
 from analog2spice.circuits.direct.numerics import flow_per_volt, numerics
 from analog2spice.circuits.direct.own_circuits import write_own_circuit
-from analog2spice.circuits.direct.period import add_breakdown_lamp, add_output_beats, write_pattern
+from analog2spice.circuits.direct.period import add_breakdown_flag, add_output_clock, write_pattern
 from analog2spice.circuits.direct.pipes import FrictionMaker, write_elastic, write_friction
-from analog2spice.circuits.direct.records import sample_beats
+from analog2spice.circuits.direct.records import sample_clocks
 from analog2spice.circuits.direct.stores import write_stores
 from analog2spice.circuits.direct.writer import PartWriter, Wires
 from analog2spice.circuits.lines import Lines
@@ -117,14 +117,14 @@ def build_direct(
         writer.meter(control.outputs)
     for writer in writers if wires.nets else ():
         writer.export()
-    circuit.devices += short_first_step(circuit) + sample_beats(circuit)
+    circuit.devices += short_first_step(circuit) + sample_clocks(circuit)
     if context.analysis.switches_links:
-        add_output_beats(circuit)
-        add_breakdown_lamp(circuit, nets)
+        add_output_clock(circuit)
+        add_breakdown_flag(circuit, nets)
     circuit.parts = [part for part in circuit.parts if part.devices]
     if not flat:
         share_definitions(circuit.parts, library)
-    return with_needed_aids(circuit, flat, tubes=make_friction is not None)
+    return with_needed_helpers(circuit, flat, tubes=make_friction is not None)
 
 
 def _empty_circuit(model: Model, lines: Lines, flat: bool) -> Analog:
@@ -135,7 +135,7 @@ def _empty_circuit(model: Model, lines: Lines, flat: bool) -> Analog:
     circuit.scales = [ScaleRow("any head", "head", 1.0), ScaleRow("any flow", "flow", per_ampere, "A")]
     prepare_for_newton(circuit)
     if flat:
-        per_volt = circuit.parameters["per_volt"] = flow_per_volt(model.context)
+        per_volt = circuit.flow_per_volt = circuit.parameters["per_volt"] = flow_per_volt(model.context)
         circuit.description.append(
             f"Each link's flow is the voltage of its node q, at {per_volt:g} m3/s per volt. "
             "A B source there holds its law, and a G source makes the flow a current."

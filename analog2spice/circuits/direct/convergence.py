@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from analog2spice.circuits.analog import Analog
-from analog2spice.circuits.direct.homotopy import with_aids
+from analog2spice.circuits.direct.homotopy import with_helpers
 from analog2spice.spice.circuit import Device
 
 # The iterations with which each attempt of models/newton.lib ends.
@@ -32,19 +32,28 @@ def with_stricter_pivots(circuit: Analog) -> Analog:
     return replace(circuit, analysis=replace(circuit.analysis, options=options))
 
 
-def stopped_at(circuit: Analog, iteration: int) -> Analog:
-    """The circuit with Newton's method stopped after a number of iterations, converged or not.
+def balance_decides(circuit: Analog) -> bool:
+    """Whether continuity and energy are all that its answer must satisfy. A shaft has its torques too."""
+    return circuit.system.is_steady and not any(law.states for law in circuit.model.links.values())
 
-    Round-off in a zone behind closed links can keep a good answer from converging. Whether this one is
-    good is for the check of continuity and energy to say, which otherwise names the elements at fault.
-    """
-    circuit = with_aids(circuit)
+
+def stopped_later(circuit: Analog, not_converged: bool) -> Analog | None:
+    """The circuit stopped at the end of the helpers' next attempt, if its balance can tell a good answer."""
+    ends = [end for end in ATTEMPT_ENDS if end > circuit.stopped_after]
+    if ends and balance_decides(circuit) and not_converged != bool(circuit.stopped_after):
+        return stopped_at(circuit, ends[0])
+    return None
+
+
+def stopped_at(circuit: Analog, iteration: int) -> Analog:
+    """The circuit with Newton's method stopped after a number of iterations, converged or not."""
+    circuit = with_helpers(circuit)
     note = f"ngspice's test of convergence is switched off; this keeps it going for {iteration} iterations"
     stop = Device("Bstop", ("stop", "0"), f"V = 1e30*min(floor(1e9*v(round) + 1.5), {iteration})", note=note)
     options = circuit.analysis.options | {"vntol": 1e20, "abstol": 1e20}
-    return replace(
-        circuit, devices=[*circuit.devices, stop], analysis=replace(circuit.analysis, options=options)
-    )
+    devices = [*(device for device in circuit.devices if device.name != stop.name), stop]
+    analysis = replace(circuit.analysis, options=options)
+    return replace(circuit, devices=devices, analysis=analysis, stopped_after=iteration)
 
 
 def cut_short(circuit: Analog, stop: float) -> Analog:

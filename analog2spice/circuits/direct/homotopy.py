@@ -1,7 +1,7 @@
 """Laws prepared for Newton's method.
 
-A part's text is the same with and without the aids of models/newton.lib, which only give other meanings
-to the functions starting(), lesser() and greater().
+A part's text is the same with and without the convergence helpers in models/newton.lib, which only give
+other meanings to the functions starting(), lesser() and greater().
 """
 
 from dataclasses import replace
@@ -15,14 +15,14 @@ from analog2spice.system.laws.law import DROP, FLOW, Context, LinkLaw
 from analog2spice.system.period.switched_links import SHARE
 
 STARTING = variable("starting")
-# Enough for every attempt that the aids make.
+# Enough for every attempt that the helpers make.
 ITERATIONS = 640
-# Over an extended period: those of a step before it has the aids, and enough for two attempts with them.
+# Over an extended period: those of a step before it has the helpers, and enough for two attempts with them.
 _PLAIN_ITERATIONS, _ITERATIONS_IN_A_STEP = 20, 190
 # A step of more iterations has seen a link open or shut. With its old pivots, round-off can then reach
 # centimetres, so a network of up to so many links, in which new ones cost little, gets them at once.
 _SMOOTH_STEP, _QUICK_TO_PIVOT = 3.0, 50
-AIDS = "newton.lib"
+HELPERS = "newton.lib"
 CLOCK = [
     ".global run_clock",
     "Vrun_clock run_clock 0 PWL(0 1e-30 1e9 1e9)",
@@ -51,26 +51,26 @@ def prepare_for_newton(circuit: Analog) -> None:
     circuit.formulas["impedance"] = "typical_head/typical_flow"
 
 
-def with_needed_aids(circuit: Analog, large: bool, tubes: bool) -> Analog:
+def with_needed_helpers(circuit: Analog, large: bool, tubes: bool) -> Analog:
     """Any other circuit gets them only once it has failed without."""
     model = circuit.model
     laws = [*model.links.values(), *(outlet.law for node in model.nodes.values() for outlet in node.outlets)]
     if tubes:
-        return with_aids(circuit, "the tubes must wait until the rest of the network is in place")
+        return with_helpers(circuit, "the tubes must wait until the rest of the network is in place")
     if any(law.loss is None for law in laws) or (
         circuit.context.analysis.takes_long_steps and any(law.balance for law in laws)
     ):
-        return with_aids(circuit, "some of its parts choose between laws, as a control valve does")
+        return with_helpers(circuit, "some of its parts choose between laws, as a control valve does")
     if large and any(law.balance for law in laws):
-        return with_aids(circuit, "in a large network many links may open or shut")
+        return with_helpers(circuit, "in a large network many links may open or shut")
     return circuit
 
 
-def with_aids(circuit: Analog, reason: str = "ngspice does not converge without them") -> Analog:
-    if has_aids(circuit):
+def with_helpers(circuit: Analog, reason: str = "ngspice does not converge without them") -> Analog:
+    if has_helpers(circuit):
         return circuit
     # New pivots take long in a large network, so it gets them only if it has not converged by then.
-    settings = {"patience": 22.0} if "per_volt" in circuit.parameters else {}
+    settings = {"patience": 22.0} if circuit.is_flat else {}
     options = {"itl1": ITERATIONS}
     if circuit.system.subcircuit:
         # The homotopy does not reach into a user's amplifier, which Newton's method throws from rail to rail.
@@ -79,18 +79,24 @@ def with_aids(circuit: Analog, reason: str = "ngspice does not converge without 
         settings["again"], options["itl4"] = _PLAIN_ITERATIONS, _ITERATIONS_IN_A_STEP
         if len(circuit.system.links) <= _QUICK_TO_PIVOT:
             settings["patience"] = _SMOOTH_STEP
-    aids = Device("Xnewton_aids", ("round",), "newton_aids", settings, f"This netlist has aids, as {reason}.")
+    helpers = Device(
+        "Xnewton_aids",
+        ("round",),
+        "newton_aids",
+        settings,
+        f"This netlist has convergence helpers, as {reason}.",
+    )
     return replace(
         circuit,
         preamble=[line for line in circuit.preamble if line not in FIRST_ITERATION],
-        libraries=[*circuit.libraries, AIDS],
-        devices=[*circuit.devices, aids],
+        libraries=[*circuit.libraries, HELPERS],
+        devices=[*circuit.devices, helpers],
         analysis=replace(circuit.analysis, options=circuit.analysis.options | options),
     )
 
 
-def has_aids(circuit: Analog) -> bool:
-    return AIDS in circuit.libraries
+def has_helpers(circuit: Analog) -> bool:
+    return HELPERS in circuit.libraries
 
 
 def with_homotopy(law: LinkLaw, context: Context) -> tuple[Expr, Expr | None]:

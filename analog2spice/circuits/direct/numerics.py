@@ -42,7 +42,7 @@ def numerics(model: Model, lines: Lines, flat: bool) -> tuple[float, Analysis]:
         "abstol": volts if flat else 1e-8 * context.typical_flow / per_ampere,
         "pivrel": least_pivot,
         "pivtol": 1e-30,
-        # ngspice's own aids would scale the laws or let time run.
+        # ngspice's own convergence helpers would scale the laws or let time run.
         "gminsteps": 0,
         "srcsteps": 0,
     }

@@ -1,4 +1,4 @@
-"""What only an extended period needs: generators of patterns, latches, and a lamp for a breakdown."""
+"""What only an extended period needs: generators of patterns, latches, and a flag for a breakdown."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -38,7 +38,7 @@ def write_pattern(writer: PartWriter, pattern: Pattern) -> None:
     note = "the factor at each time along one round of the pattern"
     writer.add("Bpattern", ("pattern", "0"), f"V = (pwl({along}, {pairs(points, ', ')}))", note)
     note = "its corners make ngspice stop where each step begins"
-    writer.add("Vbeat", ("beat", "0"), _beats(-pattern.start - edge, step), note)
+    writer.add("Vclock", ("clock", "0"), _clock(-pattern.start - edge, step), note)
     writer.meter({"pattern": variable("pattern")})
 
 
@@ -50,7 +50,7 @@ def write_latches(writer: PartWriter, states: Sequence[State]) -> list[State]:
         for pin, margin in (("set", master.latch.set), ("reset", master.latch.reset)):
             writer.add(f"B{name}_{pin}", (f"{name}_{pin}", "0"), f"V = {writer.spell(margin)}")
         pins = name, "0", f"{name}_set", f"{name}_reset", master.name
-        # The lamp lights a little after the results would show chatter.
+        # The flag goes up a little after the results would show chatter.
         most = most_switches(circuit.system.period, circuit.context) + 2
         writer.add(f"X{name}", pins, "latch", switching_time=circuit.context.switching_time, most=most)
         written |= {master.name, name}
@@ -61,21 +61,22 @@ def write_latches(writer: PartWriter, states: Sequence[State]) -> list[State]:
     return [replace(state, threshold=None) if written and state.stiff else state for state in rest]
 
 
-def _beats(first: float, step: float) -> str:
-    beat = number(step)
-    return f"PULSE(0 1 {number(first % step)} {beat} {beat} {beat} {number(4 * step)})"
+def _clock(first: float, step: float) -> str:
+    """A source with a corner at every step, at each of which ngspice must stop."""
+    side = number(step)
+    return f"PULSE(0 1 {number(first % step)} {side} {side} {side} {number(4 * step)})"
 
 
-def add_output_beats(circuit: Analog) -> None:
-    """They fall where the steps of patterns begin, so that most of them cost nothing."""
+def add_output_clock(circuit: Analog) -> None:
+    """Its corners fall where the steps of patterns begin, so that most of them cost nothing."""
     if (interval := circuit.system.simulation.output_interval) >= _WORTH_A_STOP:
         note = "Its corners make ngspice stop just before each output time"
         circuit.devices.append(
-            Device("Vreport", ("report", "0"), _beats(-_PATTERN_RISE, interval), note=note)
+            Device("Vreport", ("report", "0"), _clock(-_PATTERN_RISE, interval), note=note)
         )
 
 
-def add_breakdown_lamp(circuit: Analog, nets: Mapping[str, str]) -> None:
+def add_breakdown_flag(circuit: Analog, nets: Mapping[str, str]) -> None:
     """A zone can be cut off only behind a link that can shut."""
     model, absurd = circuit.model, number(ABSURD * circuit.context.typical_head)
     shutting = (
@@ -85,7 +86,7 @@ def add_breakdown_lamp(circuit: Analog, nets: Mapping[str, str]) -> None:
         end for link in shutting for end in (link.from_, link.to) if model.nodes[end].head is None
     )
     strained = " + ".join(f"(abs(v({nets[end]})) > {absurd})" for end in ends) or "0"
-    note = "A lamp, and no part of the analog: it counts the seconds of a cut-off demand or of chatter"
+    note = "No part of the analog: this flag counts the seconds of a cut-off demand or of chatter"
     circuit.devices += [
         Device(f"B{BREAKDOWN}", ("0", BREAKDOWN), f"I = ({strained}) > 0 ? 1 : 0", note=note),
         Device(f"C{BREAKDOWN}", (BREAKDOWN, "0"), 1.0),

@@ -43,7 +43,7 @@ class PartWriter:
         self.per_ampere = circuit.parameters.get("per_ampere", 1.0)
         if not flat and "per_ampere" in circuit.parameters:
             self.per_ampere = Formula.key("per_ampere", self.per_ampere)
-        self.per_volt = circuit.parameters.get("per_volt", 1.0)
+        self.per_volt = circuit.flow_per_volt or 1.0
         self._parameters = Parameters(circuit, part)
         self._models: dict[str, str] = {}
         # How each variable of a law is read in this part.

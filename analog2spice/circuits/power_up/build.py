@@ -14,7 +14,7 @@ import numpy as np
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.behavioural import spell
 from analog2spice.circuits.direct.build import build_direct
-from analog2spice.circuits.direct.homotopy import with_aids
+from analog2spice.circuits.direct.homotopy import with_helpers
 from analog2spice.circuits.direct.own_circuits import within
 from analog2spice.circuits.direct.start_values import with_start_values
 from analog2spice.circuits.own_circuits import instance_of, own_parts
@@ -95,7 +95,7 @@ def _powering(system: System, holds: bool) -> Analog:
     circuit = build_direct(Model(system.changed(rigid | {"simulation": {"column_separation": False}})))
     # Its other devices only set the steps and watch the results.
     circuit.devices = [device for device in circuit.devices if device.name[0] == "X"]
-    circuit = with_aids(circuit)
+    circuit = with_helpers(circuit)
     for part in circuit.parts:
         part.devices, part.sources = [*map(cards.stopped, part.devices)], [*map(cards.stopped, part.sources)]
         part.functions = {name: cards.at_time_zero(text) for name, text in part.functions.items()}

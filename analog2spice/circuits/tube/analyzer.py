@@ -64,8 +64,8 @@ def build_analyzer(model: Model) -> Analyzer:
     writer.add("Vsupply", ("supply", "return"), supply, "the head across the pipe, over K3")
     writer.add("Vmeter", ("supply", "metered"), "DC 0", "the milliammeter: Re squared, over K1")
     stiff = float(f"{_STIFFNESS * (setting.plates[-1] / MOST_CURRENT + used.resistance):.1g}")
-    aid = f"{writer.value('cold_resistance', stiff)}*(i(Vmeter) - {MOST_CURRENT / 2 if head else 0:g})"
-    writer.add("Bcold", ("metered", "plate"), f"V = {COLD}*{aid}", "warm-up only: starts in mid-range")
+    pull = f"{writer.value('cold_resistance', stiff)}*(i(Vmeter) - {MOST_CURRENT / 2 if head else 0:g})"
+    writer.add("Bcold", ("metered", "plate"), f"V = {COLD}*{pull}", "warm-up only: starts in mid-range")
     note = "R: its voltage is the outlet's velocity head and any other minor loss"
     circuit.stages.append(write_stage(writer, setting, "", line.name, note))
     # The supply floats on R, so the head across the pipe is read by a meter of its own.

@@ -87,7 +87,7 @@ def build_tube(model: Model, trial: Mapping[str, Array]) -> Analog:
     if not stages:
         circuit.warnings.append("No open pipe has friction, so the circuit holds no tube")
         return circuit
-    if "per_volt" in circuit.parameters and len(stages) > _WRITTEN_IN_FULL:
+    if circuit.is_flat and len(stages) > _WRITTEN_IN_FULL:
         circuit.description.append(short_stage.DESCRIPTION)
     # The tubes wait until the homotopy has brought the rest of the network into place.
     prepare(circuit, iterations=_WARM_UP, wait_for="homotopy_level")

@@ -24,7 +24,7 @@ from analog2spice.spice.names import identifier
 from analog2spice.spice.subcircuits import definitions, settings
 from analog2spice.spice.syntax import number
 from analog2spice.views.kicad.schematic import references, schematic
-from analog2spice.views.kicad.symbols import AIDS, NICKNAME, library_symbols, symbol_library, symbol_of
+from analog2spice.views.kicad.symbols import HELPERS, NICKNAME, library_symbols, symbol_library, symbol_of
 from analog2spice.views.kicad.syntax import GENERATOR
 
 _FITTINGS = ("motor", "emitter", "relief_valve", "air_valve", "check_valve")
@@ -86,7 +86,7 @@ def kicad(system: SystemOrPath, name: str | None = None) -> KicadProject:
         f"{NICKNAME}.kicad_sym": symbol_library(own.values()),
     }
     files |= {
-        each: (MODELS / each).read_text(encoding="utf-8") for each in (LIBRARY, AIDS.model["Sim.Library"])
+        each: (MODELS / each).read_text(encoding="utf-8") for each in (LIBRARY, HELPERS.model["Sim.Library"])
     }
     if parts:
         inner = (

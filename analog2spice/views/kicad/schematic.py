@@ -7,11 +7,11 @@ from itertools import count, pairwise
 from uuid import NAMESPACE_OID, uuid5
 
 from analog2spice.circuits.analog import Analog
-from analog2spice.circuits.direct.homotopy import has_aids
+from analog2spice.circuits.direct.homotopy import has_helpers
 from analog2spice.spice.circuit import Device, Part
 from analog2spice.views.kicad.symbols import (
-    AIDS,
     GROUND,
+    HELPERS,
     LEADING,
     LONGEST_SCHEDULE,
     NICKNAME,
@@ -90,9 +90,9 @@ def schematic(circuit: Analog, name: str, symbols: Mapping[str, Symbol], directi
     right = max(right, 1000)
     bottom = _accessories(sheet, circuit, symbols, right, bottom + _GAP)
     sheet.text([plain(circuit.system.title)], (_MARGIN, _MARGIN - 15), simulated=False, size=2.5)
-    if has_aids(circuit):
+    if has_helpers(circuit):
         at = _MARGIN + 40, snapped(bottom + _GAP + 10)
-        sheet.place(AIDS, f"X{len(circuit.parts) + 1}", "aids", "", at)
+        sheet.place(HELPERS, f"X{len(circuit.parts) + 1}", "aids", "", at)
         sheet.add("no_connect", f"(at {mm(at[0] + 50, at[1])})")
         bottom = at[1] + 20
     scale = f"1 V is 1 m of head, and 1 A is {circuit.parameters['per_ampere']:g} m³/s. Parameters are in SI."

@@ -91,7 +91,7 @@ SCHEDULE = Symbol(
     "A key's value against time, for a part's further pin: pairs of seconds and volts.",
     "V",
 )
-AIDS = Symbol(
+HELPERS = Symbol(
     "newton_aids",
     Figure(rectangle(-40, -10, 40, 10, PALE), Label(0, 0, "convergence"), lead(40, 0, 50, 0)),
     {"round": (50, 0)},
@@ -102,7 +102,7 @@ AIDS = Symbol(
 
 def symbol_library(more: Iterable[Symbol] = ()) -> str:
     """The text of hydraulic.kicad_sym."""
-    symbols = (*library_symbols().values(), SCHEDULE, GROUND, AIDS, *more)
+    symbols = (*library_symbols().values(), SCHEDULE, GROUND, HELPERS, *more)
     return form(f"kicad_symbol_lib {HEADING}", *(symbol.text() for symbol in symbols)) + "\n"
 
 
