@@ -60,7 +60,7 @@ def cases(networks: Path | None, seeds: int, scratch: Path):
         for circuit in ("direct", "opamp"):
             yield f"events {seed}", partial(eventful, seed, False), circuit, None
             yield f"loops {seed}", partial(looped, seed, 20, True), circuit, None
-            yield f"mixed {seed}", partial(random_system, seed), circuit, None
+            yield f"mixed {seed}", partial(random_system, seed, 8, transient=bool(seed % 2)), circuit, None
         for circuit in ("opamp", "tube"):
             yield f"network {seed}", partial(written, RandomNetwork, seed), circuit, None
 

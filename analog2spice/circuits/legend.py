@@ -16,7 +16,7 @@ from analog2spice.spice.syntax import WIDTH, access, number
 from analog2spice.system.elements.link import Link
 from analog2spice.system.elements.valve import Valve
 from analog2spice.system.model import Model
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import parse
 
 HEADING = "* ---- Legend"
 _COLUMNS = ", in SI. Nodes: [elevation, x, y]. Links: [from, to]. Signals: [vector, scale, offset]."
@@ -87,7 +87,7 @@ def _signals(circuit: Circuit, model: Model) -> dict[str, list[Any]]:
     rows = {
         key: _row(probe, circuit.parameters)
         for key, probe in circuit.probes.items()
-        if key.partition(":")[0] in SIGNAL_QUANTITIES
+        if parse(key).is_reported
     }
     usual: dict[str, list[Any]] = {}
     for kind, elements in (("head", model.system.nodes), ("flow", model.system.links)):

@@ -22,7 +22,7 @@ from analog2spice.system.laws.friction import area
 from analog2spice.system.laws.law import TIGHT, Context
 from analog2spice.system.network.graph import joined
 from analog2spice.system.settings import Fluid, Simulation
-from analog2spice.system.signals import SIGNAL_QUANTITIES, quantity_of
+from analog2spice.system.signals import SIGNAL_QUANTITIES, parse, quantity_of
 from analog2spice.system.system import System
 from analog2spice.system.tables import keys_of, tables_of
 
@@ -221,5 +221,5 @@ def _table(kind: str, keys: Mapping[str, Any]) -> Any:
 
 def _recorded(system: System, values: dict[str, Any]) -> dict[str, Any]:
     order = list(SIGNAL_QUANTITIES)
-    keys = system.simulation.record or sorted(values, key=lambda key: order.index(key.partition(":")[0]))
+    keys = system.simulation.record or sorted(values, key=lambda key: order.index(parse(key).kind))
     return {key: values[key] for key in keys if key in values}

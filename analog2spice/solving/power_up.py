@@ -16,7 +16,7 @@ from analog2spice.circuits.own_circuits import free_nets, has_nodeset, net_key, 
 from analog2spice.circuits.power_up.build import DAYS, YEARS, loop_circuit, resumed
 from analog2spice.spice.circuit import Device, Probe
 from analog2spice.spice.engine import RunFailed, run_netlist
-from analog2spice.system.signals import state_key
+from analog2spice.system.signals import by_kind, state_key
 
 # A run takes some 300 steps, unless the circuit oscillates by itself.
 _MOST_STEPS, _MOST_RUNS = 2000, 12
@@ -76,7 +76,7 @@ def power_up(circuit: Analog) -> Ending:
     ngspice tries a failed step again from the failed iterate, from which it seldom recovers. So a new run
     takes over from the last point that it accepted, as one does where a large tank is still filling.
     """
-    heads = (probe.vector for key, probe in circuit.probes.items() if key.startswith("head:"))
+    heads = (probe.vector for probe in by_kind(circuit.probes)["head"].values())
     watched = (*heads, *(f"x{part.name}." for part in own_parts(circuit)))
     attempt, elapsed, stop = circuit, 0.0, DAYS
     for _ in range(_MOST_RUNS):

@@ -56,6 +56,11 @@ class Signal(str):
         return self.kind in SIGNAL_QUANTITIES
 
     @property
+    def last_word(self) -> str:
+        """The kind, without the element's own kind that a value inside an element begins with."""
+        return self.kind.rpartition(".")[2]
+
+    @property
     def quantity(self) -> str:
         return "time" if self == "time" else SIGNAL_QUANTITIES.get(self.kind, "number")
 

@@ -10,9 +10,8 @@ from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.least_slope import least_slope
 from analog2spice.spice.circuit import Device
 from analog2spice.system.laws import operators as ops
-from analog2spice.system.laws.expressions import Expr, apply, as_expr, named, variable, where
+from analog2spice.system.laws.expressions import Expr, Role, apply, as_expr, variable, where
 from analog2spice.system.laws.law import DROP, FLOW, Context, LinkLaw
-from analog2spice.system.period.switched_links import SHARE
 
 STARTING = variable("starting")
 # Enough for every attempt that the helpers make.
@@ -117,16 +116,16 @@ def with_homotopy(law: LinkLaw, context: Context) -> tuple[Expr, Expr | None]:
 
 def _leaky(loss: Expr, context: Context) -> Expr:
     """The loss with any check valve's seat tightened only as the start ends."""
-    if loss.name == "seat":
-        return named("seat", loss.args[0] / (1 + STARTING / context.leak))
-    if loss.op in (ops.ADD, ops.SUB, ops.NEG, ops.WHERE) or _is_share(loss):
+    if loss.role is Role.SEAT:
+        return loss.with_args([loss.args[0] / (1 + STARTING / context.leak)])
+    if loss.op in (ops.ADD, ops.SUB, ops.NEG, ops.WHERE) or _is_weighted(loss):
         return loss.with_args(_leaky(term, context) for term in loss.args)
     return loss
 
 
-def _is_share(term: Expr) -> bool:
+def _is_weighted(term: Expr) -> bool:
     """Whether it is one of the laws between which a link's controls switch, times its weight."""
-    return term.op is ops.MUL and term.args[0].name.startswith(SHARE)
+    return term.op is ops.MUL and term.args[0].role is Role.WEIGHT
 
 
 def _rounded(balance: Expr) -> Expr:
@@ -134,9 +133,9 @@ def _rounded(balance: Expr) -> Expr:
         return apply(_ROUNDED[balance.op], *map(_rounded, balance.args))
     if balance.op is ops.NEG:
         return -_rounded(balance.args[0])
-    if _is_share(balance):
+    if _is_weighted(balance):
         return balance.args[0] * _rounded(balance.args[1])
-    if balance.op is ops.ADD and any(map(_is_share, balance.args)):
+    if balance.op is ops.ADD and any(map(_is_weighted, balance.args)):
         return _rounded(balance.args[0]) + _rounded(balance.args[1])
     if balance.op is ops.WHERE:
         return where(balance.args[0], *map(_rounded, balance.args[1:]))

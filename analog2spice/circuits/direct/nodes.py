@@ -8,7 +8,7 @@ from analog2spice.circuits.direct.writer import PartWriter
 from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.expressions import as_expr
 from analog2spice.system.laws.law import HEAD, INFLOW, NodeLaw
-from analog2spice.system.signals import outlet_key
+from analog2spice.system.signals import outlet_key, parse
 
 
 def write_node(writer: PartWriter, law: NodeLaw, linearise_at: Mapping[str, float] | None) -> None:
@@ -16,7 +16,7 @@ def write_node(writer: PartWriter, law: NodeLaw, linearise_at: Mapping[str, floa
     writer.declare(law.states)
     if law.demand.op is ops.MUL and [factor.op for factor in law.demand.args] == [ops.CONSTANT, ops.VARIABLE]:
         base, pattern = law.demand.args
-        nodes = "head", "0", writer.input_port(pattern.name), "0"
+        nodes = "head", "0", writer.input_port(parse(pattern.name)), "0"
         writer.add(
             "Gdemand", nodes, writer.value(base.name, base.data, flows=-1), "the demand, by its pattern"
         )

@@ -12,7 +12,7 @@ from analog2spice.system.laws.expressions import Expr, Role, variable, variables
 from analog2spice.system.laws.formulas import Formula
 from analog2spice.system.laws.law import FLOW, RUNNING, State
 from analog2spice.system.patterns import Pulses
-from analog2spice.system.signals import state_key
+from analog2spice.system.signals import Signal, parsed, state_key
 
 
 class Wires:
@@ -22,12 +22,11 @@ class Wires:
         self._names, self._heads = names, heads
         self.nets: dict[str, str] = {}
 
-    def net(self, signal: str) -> str:
-        kind, _, element = signal.partition(":")
-        if kind == "head":
-            return self._heads[element]
+    def net(self, signal: Signal) -> str:
+        if signal.kind == "head":
+            return self._heads[signal.element]
         if signal not in self.nets:
-            self.nets[signal] = self._names.new(kind.replace(".", "_"), element)
+            self.nets[signal] = self._names.new(signal.kind.replace(".", "_"), signal.element)
         return self.nets[signal]
 
 
@@ -145,11 +144,9 @@ class PartWriter:
 
     def _leaf(self, expr: Expr) -> str | None:
         if expr.is_variable:
-            return (
-                self.reads[expr.name]
-                if ":" not in expr.name
-                else f"v({self.node(self.input_port(expr.name))})"
-            )
+            if isinstance(expr.name, Signal):
+                return f"v({self.node(self.input_port(expr.name))})"
+            return self.reads[expr.name]
         if expr.is_schedule:
             return f"v({self._schedule(expr)})"
         if expr.role is Role.WIRE:
@@ -197,11 +194,9 @@ class PartWriter:
                 self.part.sources.append(Device(f"V{net}", (net, "0"), self.source(expr)))
         return self._schedules[name]
 
-    def input_port(self, signal: str) -> str:
+    def input_port(self, signal: Signal) -> str:
         if signal not in self.inputs:
-            self.inputs[signal] = self.port(
-                "in_" + signal.partition(":")[0].rpartition(".")[2], self.wires.net(signal)
-            )
+            self.inputs[signal] = self.port(f"in_{signal.last_word}", self.wires.net(signal))
         return self.inputs[signal]
 
     def port(self, name: str, net: str) -> str:
@@ -235,6 +230,6 @@ class PartWriter:
 
     def export(self) -> None:
         """Put each of its signals that another part reads on the wire of that name."""
-        for signal in [signal for signal in self.offers if signal in self.wires.nets]:
-            port = self.port("out_" + signal.partition(":")[0].rpartition(".")[2], self.wires.nets[signal])
+        for signal in parsed(each for each in self.offers if each in self.wires.nets):
+            port = self.port(f"out_{signal.last_word}", self.wires.nets[signal])
             self.add(f"B{port}", (port, "0"), f"V = {self.offers[signal]}", "for other parts to read, in SI")

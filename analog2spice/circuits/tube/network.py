@@ -27,6 +27,7 @@ from analog2spice.system.laws.evaluation import Array, as_function
 from analog2spice.system.laws.expressions import Expr
 from analog2spice.system.laws.law import FLOW
 from analog2spice.system.model import Model
+from analog2spice.system.signals import parsed
 
 # Several times the error of the masks, where the run is expected.
 _TOLERANCE = 4e-4
@@ -46,7 +47,7 @@ _DESCRIPTION = [
 
 def build_tube(model: Model, trial: Mapping[str, Array]) -> Analog:
     """`trial` holds the ranging circuit's traces. A shut, frictionless or placeholder pipe gets no tube."""
-    frictions = Counter(key.partition(":")[2] for key in trial if key.startswith("friction."))
+    frictions = Counter(key.element for key in parsed(trial) if key.kind.startswith("friction."))
     context = model.context
     # A pipe that passes less than this is a placeholder, with less flow than round-off in any tube.
     trickle = context.leak * context.typical_flow

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
 from analog2spice.system.fields import Number, read_clock, read_signal_value
 from analog2spice.system.settings import any_case
-from analog2spice.system.signals import quantity_of
+from analog2spice.system.signals import Signal, parse, quantity_of
 from analog2spice.system.tables import Table
 
 # What a rule may watch besides signals, and the quantity of each. A setting is a bare number in SI.
@@ -47,7 +47,7 @@ class Condition(Table):
         return read_clock(value) if watch == "clock" else read_signal_value(value, _quantity(watch))
 
     def check(self) -> None:
-        if self.watch.startswith("status:") != (self.is_ is not None):
+        if (self.signal.kind == "status") != (self.is_ is not None):
             raise ValueError('a link\'s state is watched as {watch = "status:LINK", is = "open"}')
         if self.at is not None and not self.is_timed:
             raise ValueError('at is for "time" or "clock"; for a signal give above or below')
@@ -55,12 +55,16 @@ class Condition(Table):
             raise ValueError("a condition needs above, below or at; add one")
 
     @property
+    def signal(self) -> Signal:
+        return parse(self.watch)
+
+    @property
     def is_timed(self) -> bool:
         return self.watch in ("time", "clock")
 
 
 def _quantity(watch: str) -> str:
-    return WATCHED.get(watch.partition(":")[0]) or quantity_of(watch)
+    return WATCHED.get(parse(watch).kind) or quantity_of(watch)
 
 
 def _as_lists(when: Any) -> Any:

@@ -12,6 +12,7 @@ from typing import Any
 from analog2spice.system.analysis import AnalysisKind
 from analog2spice.system.laws.expressions import (
     Expr,
+    Role,
     as_expr,
     minimum,
     named,
@@ -237,7 +238,7 @@ class LinkLaw(Law):
         def signed(expr: Expr) -> Expr:
             return expr if direction > 0 else -expr
 
-        seat = named("seat", context.shut_resistance * minimum(signed(FLOW), 0), "head")
+        seat = named("seat", context.shut_resistance * minimum(signed(FLOW), 0), "head", Role.SEAT)
         return replace(
             self,
             loss=None if self.loss is None else self.loss + signed(seat),

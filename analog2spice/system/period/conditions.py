@@ -34,14 +34,14 @@ class Conditions:
 
     def can_jump(self, condition: Condition) -> bool:
         """Whether it watches something that swings while a link switches, unlike a tank's level."""
-        kind, _, name = condition.watch.partition(":")
+        kind, name = condition.signal.kind, condition.signal.element
         return not (condition.is_timed or (kind in _DEPTHS and name in self._system.sources))
 
     def status(self, link: str) -> LinkStatus:
         return LinkStatus(link, self._system, self._context, self._key_value)
 
     def _watching(self, condition: Condition) -> Expr:
-        kind, _, name = condition.watch.partition(":")
+        kind, name = condition.signal.kind, condition.signal.element
         if kind in ("status", "setting") and name not in self._system.links:
             raise ValueError(f"there is no link {name!r}; check the name")
         if condition.is_:

@@ -7,16 +7,13 @@ from math import prod
 from typing import Any
 
 from analog2spice.system.elements.link import Link
-from analog2spice.system.laws.expressions import Expr, as_expr, maximum, named, where, wire
+from analog2spice.system.laws.expressions import Expr, Role, as_expr, maximum, named, where, wire
 from analog2spice.system.laws.law import FLOW, Context, Driven, Limit, LinkLaw
 from analog2spice.system.laws.switch import Switch
 from analog2spice.system.network.network import Network
 from analog2spice.system.period.status import ACTIVE, WIDE_OPEN
 from analog2spice.system.period.unrolling import as_run
 from analog2spice.system.schedule import Schedule
-
-# How the name of each law's weight in a blend begins.
-SHARE = "share"
 
 
 @dataclass(frozen=True)
@@ -107,7 +104,10 @@ class SwitchedLink:
 
 
 def _blend(terms: Iterable[tuple[str, Expr, Expr]]) -> Expr:
-    shares = ((named(SHARE + tag, share) if share.args else share, law) for tag, share, law in terms)
+    shares = (
+        (named(f"share{tag}", share, role=Role.WEIGHT) if share.args else share, law)
+        for tag, share, law in terms
+    )
     return sum((share * law for share, law in shares), as_expr(0))
 
 
@@ -115,6 +115,6 @@ def _throttled(loss: Expr, opening: Expr, context: Context) -> Expr:
     """The blend with a shut link, as a loss. Newton's method finds a pump's state more surely from that."""
     if not opening.args:
         return loss if opening.data else context.shut_resistance * FLOW
-    share = named(f"{SHARE}_open", opening)
+    share = named("share_open", opening, role=Role.WEIGHT)
     throttle = context.as_head(FLOW) * (1 - share) / (share + context.leak)
     return where(share, loss + throttle, context.shut_resistance * FLOW)
