@@ -19,10 +19,13 @@ from analog2spice.system.model import Model
 from analog2spice.system.network.elastic import ElasticPipes, Stretch
 from analog2spice.system.network.ratings import allowed_pressures
 
+# Each reach is several devices, so more would not fit in memory or end in a useful time.
 MAX_REACHES = 100_000
 # At the default accuracy: the share of a wave that one lump of friction may reflect, and of damping.
 _REFLECTION, _DAMPED_REFLECTION = 0.003, 0.002
+# Up to this many elastic pipes, each can afford the detail of a lone main, cavities included.
 FEW_PIPES = 20
+# Caps on the cost of one pipe, for friction and for damping; and enough joints to draw an envelope.
 _MOST_REACHES, _MOST_DAMPED, _ALONG_A_ROUTE = 40, 64, 40
 # A main that boils has this many reaches, if each is some steps long.
 _FOR_CAVITIES, _STEPS_BETWEEN_CAVITIES = 64, 3

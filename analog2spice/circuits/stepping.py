@@ -14,6 +14,7 @@ from analog2spice.system.network.schedules import sampling_interval
 from analog2spice.system.settings import DEFAULT_ACCURACY
 from analog2spice.wording import listed
 
+# ngspice keeps every step in memory, so a run of more is refused before it starts.
 MAX_STEPS = 5_000_000
 # These counts of steps are for the default accuracy, and go inversely as the error that is allowed.
 _STEPS_PER_RUN, _STEPS_PER_TRAVEL, _STEPS_PER_PULSE = 1500, 20, 100
@@ -33,6 +34,7 @@ _LOUD = 0.05
 _PHASE_ERROR = 3e-4
 # The most steps that are spent on an oscillation's phase, and on the pulses and echoes of a few pipes.
 _MOST_FOR_PHASE, _MOST_FOR_DETAIL = 40_000, 200_000
+# With more pipes than this, no one step comes near dividing all their travel times.
 _MOST_FITTED = 150
 # Over an extended period, ngspice's own control follows the tanks, and these only bound it.
 _LONGEST_IN_A_PERIOD, _STEPS_PER_PERIOD = 900.0, 50

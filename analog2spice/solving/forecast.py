@@ -10,6 +10,7 @@ from analog2spice.circuits.analog import Analog
 from analog2spice.spice.pace import Pace, roughly
 from analog2spice.spice.supervision import current_watch, supervised
 
+# A wait of so many seconds is worth a notice, and a run's pace can be told after the second figure.
 _LONG_SECONDS = 20.0
 _JUDGED_AFTER_SECONDS = 3.0
 _log = logging.getLogger(__name__)

@@ -24,6 +24,7 @@ from analog2spice.system.settings import COARSEST_ACCURACY
 from analog2spice.system.signals import joint_key
 from analog2spice.system.steady_controls import steady_system
 
+# The ranging run may have this many times the error: it only has to show which pipes come near boiling.
 _COARSER = 6
 # A place is near boiling if its lowest head is within this share of its swing of the vapour's.
 _NEAR = 0.2

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 # ngspice leaks a little with every circuit, so a worker is replaced after this much netlist.
 _NETLIST_BYTES_PER_WORKER = 1_000_000
+# Short enough for Ctrl-C and time limits to act at once; and the silence after which a watcher is told.
 _POLL_SECONDS, _SILENT_SECONDS = 0.1, 2.0
 # ngspice takes a while over every line. The first is the title, and stays.
 _COMMENT = re.compile(r"\n\*.*")

@@ -8,6 +8,7 @@ These set no breakpoints: the step must be short enough to follow the record.
 from analog2spice.spice.circuit import Device
 from analog2spice.spice.syntax import pairs
 
+# Up to this many points, one source is quick both to parse and to search.
 MOST_POINTS = 5000
 
 

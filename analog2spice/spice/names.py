@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+# A user's name is cut to this length within a net's name, so that lines stay readable.
 _MAX_LENGTH = 40
 _ODD = re.compile(r"[^a-z0-9]+")
 

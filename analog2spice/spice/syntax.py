@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from analog2spice.rounding import engineering_exponent
 
+# The columns after which a line of a netlist is continued, so that it fits an editor.
 WIDTH = 120
 _PREFIXES = {-12: "p", -9: "n", -6: "u", -3: "m", 0: "", 3: "k", 6: "Meg", 9: "G"}
 

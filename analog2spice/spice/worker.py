@@ -18,6 +18,7 @@ from typing import Any
 
 Send = Callable[[str, Any], None]
 
+# A failing run can repeat a complaint without end. The first and the last ones tell the cause.
 _MOST_MESSAGES = 60
 _AXES = ("time", "frequency", "v-sweep", "i-sweep")
 _FAILURE = re.compile(

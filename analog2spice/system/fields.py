@@ -22,6 +22,7 @@ from analog2spice.system.units.parsing import example, nominal_size_in_units, to
 from analog2spice.system.units.spaces import plain_spaces
 from analog2spice.wording import nearest
 
+# Far beyond any real schedule, and any real number of sections; more is a mistake that would exhaust memory.
 MAX_POINTS = 1_000_000
 MAX_COUNT = 1000
 # Far outside any hydraulic value, and far enough inside floating point that laws cannot overflow.

@@ -9,6 +9,7 @@ from typing import Any
 from analog2spice.system.schedule import Schedule
 
 DAY = 86400.0
+# A schedule that repeats is written out point by point, and more would make a netlist of many megabytes.
 MAX_UNROLLED = 200_000
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 # A schedule of more points than this is a record.
 RECORD_POINTS = 2000
+# Thinning may move a record by this share of its range, which is the finest accuracy that a run can ask for.
 _TOLERANCE = 1e-5
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+# The straight lines that stand for a ramp with an exponent: for a square, their error is below 0.01 %.
 _RAMP_SEGMENTS = 64
 
 

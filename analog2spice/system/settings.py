@@ -10,9 +10,12 @@ from analog2spice.system.analysis import PERIOD, STEADY, TRANSIENT, AnalysisKind
 from analog2spice.system.fields import Count, Duration, Head, Positive, Rating, Time, WaveSpeed, measured
 from analog2spice.system.tables import Table
 
+# About as many rows as a spreadsheet opens; and some three years, in seconds.
 MAX_OUTPUT_POINTS = 1_000_000
 MAX_DURATION = 1e8
+# As shares of swing. The default is well inside the 0.5 % by which `check` judges.
 DEFAULT_ACCURACY, _FINEST_ACCURACY, COARSEST_ACCURACY = 0.002, 1e-5, 0.05
+# About one for each pixel across a plot.
 _DEFAULT_OUTPUT_INTERVALS = 1000
 
 any_case = BeforeValidator(lambda value: str(value).strip().lower())

@@ -6,6 +6,7 @@ from analog2spice.spice.circuit import Analysis
 from analog2spice.system.laws.law import Context
 from analog2spice.system.model import Model
 
+# ngspice's reltol. Its usual 1e-3 would allow 10 cm of error in a head of 100 m.
 _RELATIVE = 1e-6
 
 

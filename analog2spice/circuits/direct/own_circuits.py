@@ -15,6 +15,7 @@ from analog2spice.system.laws.expressions import Expr, as_expr, maximum, minimum
 from analog2spice.system.laws.law import RUNNING, LinkLaw
 from analog2spice.system.network.references import read_signal
 
+# A pin at this many times its key's own size is only a trial value of Newton's method.
 _FAR = 100
 
 

@@ -17,6 +17,7 @@ from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.model import Model
 from analog2spice.system.system import System
 
+# Of the balance: twice the error of the mask's straight cuts.
 _TOLERANCE = 1e-3
 _OPTIONS: dict[str, str | float] = {"reltol": 1e-6, "itl1": 300}
 # While cold, the supply acts as a current source: this many times the load's own resistance is in series.

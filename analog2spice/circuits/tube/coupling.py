@@ -7,6 +7,7 @@ from analog2spice.circuits.tube.stage import COLD, Setting
 from analog2spice.circuits.tube.swing import BUCKING_VOLTS, CURRENT_SWING, STANDING_CURRENT
 from analog2spice.system.laws.expressions import parameter, variable
 
+# In ohms: well below the tube's own at its standing point, so that the plate keeps near its first guess.
 _HOLDING_RESISTANCE = 1000.0
 
 

@@ -19,6 +19,7 @@ GRID_VOLTS_PER_INCH = _PHOTOFORMER["vertical_sensitivity"] * _PHOTOFORMER["divid
 # The phototube sees only the middle 2.5 inches of the screen.
 HALF_WIDTH = 1.25
 
+# In amperes: the top of the plate curves to which the model of the 6G6 was fitted.
 MOST_CURRENT = 0.040
 # The highest plate voltage in the thesis's Table II.
 MOST_PLATE = 600.0

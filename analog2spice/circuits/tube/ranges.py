@@ -18,11 +18,13 @@ from analog2spice.system.system import System
 
 # The thesis's ranges are 1 to 5. Laminar flow needs 0 and below, and Re above 630,000 needs 6 and above.
 _THESIS_RANGES = range(1, 6)
+# Each range is a decade of Re², so these reach far past any pipe; and the most sections that a mask holds.
 _LOWEST_RANGE, _HIGHEST_RANGE, _MOST_ON_A_MASK = -24, 16, 10
 # The next range takes over just short of the tube's limit.
 _SWITCH_CURRENT = 0.0399
 # The mask overlaps the span in use, so that a small error does not throw the spot off its section.
 _CURRENTS = np.arange(350, 4201) / 1e5
+# In volts: near the top of the measured plate curves, and well below the tube's limit.
 _PREFERRED_PLATE = 400.0
 # Without a minor loss, the photoformer still needs a voltage to follow.
 _LEAST_RESISTANCE = 1.0

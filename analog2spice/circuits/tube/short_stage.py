@@ -15,6 +15,7 @@ from analog2spice.circuits.tube.swing import BUCKING_VOLTS, CURRENT_SWING, STAND
 from analog2spice.spice.circuit import Device
 from analog2spice.spice.syntax import number
 
+# Few enough readers of one node for ngspice to order the matrix quickly, at little cost in copies.
 _PARTS_IN_A_BANK = 50
 DESCRIPTION = (
     "Only the first tubes are written out in full. In the others, Bfeed makes the plate current from the "

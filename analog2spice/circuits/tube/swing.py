@@ -16,7 +16,9 @@ from analog2spice.system.laws.law import Context
 # 4 to 36 mA and 100 to 300 V: within the thesis's plate curves, with the grid always negative.
 STANDING_CURRENT, CURRENT_SWING = 0.020, 0.016
 BUCKING_VOLTS, PLATE_SWING = 200.0, 100.0
+# In ohms: it turns the standing current into 2 V, which is little beside the plate's voltage.
 _SENSE_RESISTANCE = 100.0
+# The mask covers this many times the flow of the ranging run, from which the tubes stray a little.
 _HEADROOM = 1.5
 # The mask's straight cuts, as an error in flow over the full flow: where the run is expected, and elsewhere.
 _FINE, _COARSE = 5e-5, 1e-3

@@ -20,6 +20,7 @@ from analog2spice.system.tables import Table
 _GAS_ENERGY, _CHOKED = 287.05 * 293.15, 0.5283
 # A shut air valve holds as much air as this length of its own orifice, which keeps its pressure definite.
 _RESIDUAL_LENGTH = 1e-3
+# In seconds: the air in the orifice gets a trace of inertia, since a nozzle has no slope at zero flow.
 _ORIFICE_LAG = 1e-6
 _TOO_HIGH = (
     "lies above the level to which the water rises there, so its air valve would never shut; "

@@ -47,6 +47,7 @@ from analog2spice.system.units.quantities import RAD_PER_S_PER_RPM
 
 CHARACTERISTIC_KEYS = ("euler", "curve", "suter", "specific_speed", "power")
 _DUTY_POINT = ("rated_flow", "rated_head", "rated_speed")
+# Typical of a medium pump at its duty point. A result says where it was assumed.
 _USUAL_EFFICIENCY = 0.8
 # Without some drag in the bearings, an unpowered shaft has no definite steady speed.
 _BEARING_DRAG = 1e-7

@@ -14,6 +14,7 @@ from analog2spice.system.laws.expressions import Expr, as_expr, maximum, minimum
 from analog2spice.system.laws.law import HEAD, INFLOW, Context, Limit, NodeLaw, State
 from analog2spice.system.settings import DEFAULT_ACCURACY
 
+# In metres: a change of level that a transient leaves out gets a warning from this size on.
 _NOTICEABLE = 0.05
 _EMPTY = "is empty, so air would enter; the results assume a deeper tank"
 # Over an extended period, in metres: how near its limit a tank is full or empty, and the error of one step.

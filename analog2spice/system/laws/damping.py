@@ -18,6 +18,7 @@ _SPACING = 0.9
 # Zielke's function is a sum over the zeros of J₂. These weights and rates, and from this root of a rate
 # on the even series, are a least-squares fit to its transform.
 _LAMINAR_CELLS, _LAMINAR_SERIES_FROM = ((1.1981, 28.000), (2.7938, 125.28)), 26.464
+# So many cells span the rates of any run; those beyond its time step are merged.
 _SERIES = 24
 
 

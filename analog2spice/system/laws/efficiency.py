@@ -7,7 +7,9 @@ from analog2spice.system.laws.evaluation import Array
 
 # EPANET's lower limit, which keeps the power finite where a curve falls to zero.
 LEAST_EFFICIENCY = 0.01
+# The exponent of Sarbu and Borza's correction for speed, as EPANET has it.
 _SPEED_EXPONENT = 0.1
+# The correction divides by the speed, and below this share of rated speed a pump draws nothing anyway.
 _LEAST_SPEED = 1e-3
 
 

@@ -24,6 +24,7 @@ from analog2spice.system.units.quantities import FOOT
 # EPANET's 4.727, which holds for feet and cubic feet per second.
 _HAZEN_WILLIAMS = 4.727 * FOOT ** (4.871 - 3 * 1.852)
 EPANET_GRAVITY = 32.2 * FOOT
+# The Reynolds numbers between which flow is in transition, as in EPANET.
 LAMINAR_UP_TO, TURBULENT_FROM = 2000.0, 4000.0
 
 

@@ -10,6 +10,7 @@ from analog2spice.system.laws.friction import LAMINAR_UP_TO, TURBULENT_FROM
 # The error, as a share of the loss at the same flow or, in slower water, of the loss at _SLOW m/s.
 TOLERANCE = 5e-4
 _SLOW, _FAST = 0.1, 30.0
+# The Reynolds numbers, in each regime, from among which the table's corners are chosen.
 _SAMPLES = 200
 REYNOLDS = variable("reynolds")
 

@@ -12,6 +12,7 @@ Rows = tuple[tuple[float, float, float], ...]
 
 # A table that leaves out more of the circle than this, in radians, is partial.
 _WHOLE_BUT_FOR = 0.2
+# Keeps the angle of a pump with neither speed nor flow from being 0/0.
 _AT_REST = 1e-10
 
 

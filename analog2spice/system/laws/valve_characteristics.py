@@ -13,9 +13,11 @@ from analog2spice.system.units.parsing import unit_factor
 AREA_PER_KV: float = unit_factor("m3/h", "flow") * (1000 / 2 / unit_factor("bar", "pressure")) ** 0.5
 AREA_PER_CV: float = unit_factor("gpm", "flow") * (1000 / 2 / unit_factor("psi", "pressure")) ** 0.5
 
+# The usual ratio of an equal-percentage valve's largest to its smallest flow coefficient.
 _RANGEABILITY = 50
 # An equal-percentage plug would never shut, so it meets its seat over this last part of its stroke.
 _SEATING = 0.05
+# A point at every 5 % of the stroke, as in makers' tables.
 _STEPS = 20
 
 

@@ -20,6 +20,7 @@ from analog2spice.system.schedule import Schedule
 MOMENT = 8.0
 # A time switch acts this much early, so that the link has switched when the results are taken.
 _LEAD = 2.5
+# As quick as a pattern's step, and short beside the lead.
 _RISE = 0.5
 # In seconds: a moment, and time for the links to settle before the next.
 _SHORTEST_RULE_STEP = 10.0
