@@ -41,6 +41,8 @@ def at_the_end(system: System, model: Model, values: Mapping[str, float]) -> Sys
         return value.at(moment) if isinstance(value, Schedule) else value
 
     tables: dict[str, Any] = {"simulation": {"start_at": None}, "control": (), "rule": None}
+    # Without `start_at`, the notes as given would say again that an .inp is taken at time zero.
+    tables["notes"] = system.notes
     for path, element in elements(system):
         kind, _, name = path.partition(".")
         changes = {

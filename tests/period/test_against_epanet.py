@@ -103,6 +103,12 @@ def test_a_transient_starts_from_a_moment_of_the_period(public_network):
     assert tripped.flow["9"][-1] < 0.9 * tripped.flow["9"][0]
 
 
+@pytest.mark.parametrize("duration", [None, 2])
+def test_a_run_from_a_later_moment_does_not_claim_to_be_at_time_zero(public_network, duration):
+    later = load(public_network("Net1"), {"simulation.start_at": "4 h", "simulation.duration": duration})
+    assert simulate(later).warnings == ["Net1.inp: water quality is left out"]
+
+
 def test_only_water_quality_is_left_out(public_network):
     assert run(public_network("Net1"), 1).warnings == ["Net1.inp: water quality is left out"]
 
