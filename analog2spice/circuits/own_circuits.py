@@ -7,7 +7,7 @@ from analog2spice.readers.spice_cards import Card
 from analog2spice.spice.circuit import Circuit, Device, Part
 from analog2spice.spice.syntax import comment
 from analog2spice.system.elements.subcircuit import Subcircuit
-from analog2spice.system.network.graph import reachable
+from analog2spice.system.network.reach import Reach
 from analog2spice.system.system import System
 
 _INSTANCE = "Xfile"
@@ -100,13 +100,8 @@ def free_nets(part: Part, table: Subcircuit) -> list[str]:
         nets += [first, second]
         if card.keyword[0] in "vehl" or (card.keyword[0] == "b" and "v" in card.settings):
             ties.append((first, second))
-    ties += [(second, first) for first, second in ties]
-    free, taken = [], reachable(["0"], ties)
-    for net in nets:
-        if net not in taken:
-            free.append(net)
-            taken |= reachable([net], ties)
-    return free
+    wiring = Reach(("", first, second, 0) for first, second in ties)
+    return [group[0] for group in wiring.zones(nets, apart_from=["0"])]
 
 
 def own_cards(system: System) -> Iterator[Card]:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 # Where it differs from Latin-1. Its five unused bytes keep their own codes, so that no two names merge.
 _WINDOWS_1252 = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(0x80, 0xA0)}
 _SAMPLE_LINES = 500
+# Below this score the file is taken as Windows-1252, in which any bytes can be read.
 _CONVINCING = 0.6
 
 

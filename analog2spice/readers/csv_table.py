@@ -9,7 +9,6 @@ from itertools import groupby, islice
 from pathlib import Path
 
 from analog2spice.errors import InputError
-from analog2spice.readers.text import read_text
 
 # A line's number in the file, and its cells.
 Row = tuple[int, list[str]]
@@ -60,11 +59,6 @@ class Sheet:
                     pass
         name = repr(self.headings[column][:60]) if self.headings[column] else column + 1
         raise InputError(f"{self.path}, line {line}, column {name}: {cell[:40]!r} {problem}")
-
-
-def read_sheet(path: Path) -> Sheet:
-    text, notes = read_text(path)
-    return sheet_of(path, read_rows(path, text), notes)
 
 
 def read_rows(path: Path, text: str) -> list[Row]:

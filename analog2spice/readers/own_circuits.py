@@ -8,7 +8,7 @@ from pathlib import Path
 
 from analog2spice.errors import InputError
 from analog2spice.readers.spice_cards import Card, call_fault, check_calls, inside, read_cards, scopes
-from analog2spice.readers.spice_slips import check_slips, loose_nets, misread_numbers, misreading
+from analog2spice.readers.spice_mistakes import check_mistakes, loose_nets, misread_numbers, misreading
 from analog2spice.readers.text import read_text
 from analog2spice.resources import MODELS
 from analog2spice.system.elements.subcircuit import Subcircuit
@@ -32,13 +32,13 @@ def read_own_circuits(data: Data, folder: Path) -> list[str]:
             except (ValueError, OSError, RuntimeError) as error:
                 raise KeyProblem((Subcircuit.kind, name, "file"), str(error)) from None
             cards = _file_cards(path, folder)
-            notes += _doubts(name, table, cards)
+            notes += _warnings(name, table, cards)
             table["text"] = "".join(f"{c.text} ; {Path(c.file).name}, line {c.line}\n" for c in cards)
     return notes
 
 
-def _doubts(name: str, table: Data, cards: list[Card]) -> list[str]:
-    """Of the file's subcircuits, since the rest of it is a test bench, and of the table's parameters."""
+def _warnings(name: str, table: Data, cards: list[Card]) -> list[str]:
+    """Warnings on the table's parameters and the file's subcircuits. The rest of a file is a test bench."""
     own = [card for scope in scopes(cards)[1:] for card in scope if Path(card.file).parent != MODELS]
     given = table.get("parameters")
     misread = (
@@ -47,7 +47,7 @@ def _doubts(name: str, table: Data, cards: list[Card]) -> list[str]:
     return [
         *misread_numbers(own),
         *loose_nets([*own, *(card for card in cards if card.keyword == ".global")]),
-        *(f"subcircuit {name!r}: {doubt}" for doubt in misread if doubt),
+        *(f"subcircuit {name!r}: {warning}" for warning in misread if warning),
     ]
 
 
@@ -72,7 +72,7 @@ class OwnCircuit:
         self._prefix, self._name = prefix, table.name.lower()
         self.cards = _cards_of(own, table)
         check_calls(self.cards)
-        check_slips(self.cards)
+        check_mistakes(self.cards)
         self._outside: list[Card] = []
         self._blocks: dict[str, _Block] = {}
         within: list[list[Card]] = [self._outside]

@@ -52,7 +52,7 @@ _OTHER_DIALECTS = {
     "vswitch": "ngspice has no model of type 'vswitch'; use sw, with vt and vh",
     "iswitch": "ngspice has no model of type 'iswitch'; use csw, with it and ih",
 }
-_REMARK = re.compile(r";.*|(?:^|\s)\$(?:\s.*|$)|(?:^|\s)//.*")
+_COMMENT = re.compile(r";.*|(?:^|\s)\$(?:\s.*|$)|(?:^|\s)//.*")
 _INCLUDE = re.compile(r"""\S+\s+(?:"([^"]+)"|'([^']+)'|(\S+))\s*(\S*)""")
 
 
@@ -80,11 +80,11 @@ class Card(NamedTuple):
     def settings_as_written(self) -> dict[str, str]:
         return dict(re.findall(r"(\w+)\s*=\s*(\{[^}]*\}|'[^']*'|\S+)", self.text))
 
-    def remark(self, text: str) -> str:
+    def message(self, text: str) -> str:
         return f"{self.file}, line {self.line}: {text}"
 
     def fault(self, problem: str) -> InputError:
-        return InputError(self.remark(problem))
+        return InputError(self.message(problem))
 
 
 def read_number(text: str) -> float:
@@ -156,7 +156,7 @@ def _joined(text: str, file: str, first_line: int) -> list[Card]:
     pieces: list[tuple[int, list[str]]] = []
     control = 0
     for number, raw in enumerate(text.split("\n"), start=first_line):
-        line = " ".join(_REMARK.sub("", raw).split()) if raw[:1] != "*" else ""
+        line = " ".join(_COMMENT.sub("", raw).split()) if raw[:1] != "*" else ""
         if control or line.lower().startswith(".control"):
             control = 0 if line.lower().startswith(".endc") else control or number
         elif line.startswith("+") and pieces:

@@ -27,7 +27,7 @@ _TEXT_OR_SYNTAX = re.compile(
     re.DOTALL,
 )
 # What a line that is not TOML may hold, and what to do about it. The first that fits is given.
-_SLIPS = [
+_COMMON_MISTAKES = [
     ("[“”‘’]", "use straight quotes"),
     (r"^\[+[^]\"']*\w +\w", 'head a table like [pipe.main], or like [pipe."main line"]'),
     (r"^\[[a-zA-Z0-9_.-]+\]$", "give each table once, and each element a name of its own"),
@@ -70,7 +70,7 @@ def parse(text: str, path: Path, notes: Sequence[str]) -> Data:
 
 
 def _syntax_remedy(line: str) -> str:
-    return next((f"; {remedy}" for slip, remedy in _SLIPS if re.search(slip, line[:200])), "")
+    return next((f"; {remedy}" for form, remedy in _COMMON_MISTAKES if re.search(form, line[:200])), "")
 
 
 def parse_value(text: str) -> Any:

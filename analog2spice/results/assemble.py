@@ -8,7 +8,7 @@ import numpy as np
 from analog2spice.errors import InputError
 from analog2spice.results.audit import audit
 from analog2spice.results.checks.alerts import alerts, steady_alerts
-from analog2spice.results.checks.balance import net_inflows, statuses
+from analog2spice.results.checks.balance import net_inflows
 from analog2spice.results.checks.rigid_columns import fast_events
 from analog2spice.results.checks.start import momentum_alerts
 from analog2spice.results.checks.throttling import throttling_alerts
@@ -41,7 +41,7 @@ def assemble(
     time, extremes, status, period = None, {}, {}, None
     if system.is_steady:
         values = traces.start()
-        status = statuses(model, values)
+        status = model.system.statuses(values, model.context)
         undefined = steady_shut_off(model, values, status)
         warnings += alerts(circuit, traces, undefined)
         warnings += steady_alerts(model, values, status, list(undefined))

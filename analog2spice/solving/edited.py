@@ -11,7 +11,7 @@ from analog2spice.circuits.direct.homotopy import HELPERS, ITERATIONS
 from analog2spice.circuits.legend import HEADING, read_legend
 from analog2spice.errors import Analog2SpiceError, InputError
 from analog2spice.readers.spice_cards import ANALYSES, Card, check_calls, read_cards, scopes
-from analog2spice.readers.spice_slips import check_slips, loose_nets, misread_numbers
+from analog2spice.readers.spice_mistakes import check_mistakes, loose_nets, misread_numbers
 from analog2spice.readers.text import read_text
 from analog2spice.resources import MODELS
 from analog2spice.results.edited import Reading
@@ -51,7 +51,7 @@ def simulate_netlist(file: Path) -> Result:
     cards = _without_repeats(read_cards(body, file, file.parent, first_line=2))
     reading = _reading(text, cards, file, title.lstrip("* ").strip())
     check_calls(cards)
-    check_slips(cards)
+    check_mistakes(cards)
     cards = _with_one_analysis(cards, file)
     read = {*reading.vectors, *re.findall(r"v\((?:\w+\.)*(\w+)\)", text)}
     loose = list(loose_nets(cards, read))

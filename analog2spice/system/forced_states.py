@@ -7,21 +7,15 @@ in its flow, and stands open.
 from collections.abc import Callable, Mapping
 
 from analog2spice.system.laws.law import Context
-from analog2spice.system.network.graph import reachable
-from analog2spice.system.network.supply import (
-    CutOff,
-    cut_off_by_valves,
-    drained_only_by,
-    shut_in_pumps,
-    supplied_only_by,
-)
+from analog2spice.system.network.reach import Reach
+from analog2spice.system.network.supply import CutOff, cut_off_by_valves, depends_on, shut_in_pumps
 from analog2spice.system.system import System
 from analog2spice.wording import listed
 
 # A system to the heads and flows of its steady state, keyed "head:NODE" and "flow:LINK".
 Solver = Callable[[System], Mapping[str, float]]
 
-# A flow this close to an FCV's setting is that setting.
+# A flow within this share of an FCV's setting differs from it only by the solver's rounding.
 _ROUNDING = 1e-6
 _NO_OTHER_WAY = {
     "psv": "the demand beyond it has no other supply",
@@ -30,60 +24,36 @@ _NO_OTHER_WAY = {
 
 
 def with_forced_states(system: System, solve: Solver) -> System:
-    """It is solved only where its layout leaves the matter to the states that the valves take."""
+    """The system with such pumps stopped and such valves opened.
+
+    It is solved only where the layout leaves the answer to the states that the valves take.
+    """
+    context = system.context()
+    reducing, sustaining, limiting = (_regulators(system, kind) for kind in ("prv", "psv", "fcv"))
+    if system.analysis.switches_links:
+        # Any link may open later, so only the layout can force a state.
+        forced = _sole_supplies(system, context, sustaining)
+        return _opened(system, forced) if forced else system
     if system.drivers and not system.is_steady:
         return system  # A controller may open the way later.
-    reducing, sustaining, limiting = (_regulators(system, kind) for kind in ("prv", "psv", "fcv"))
-    if not (reducing or sustaining or limiting or any(pump.power for pump in system.pump.values())):
-        return system
-    context = system.context()
     regulators = reducing | sustaining | limiting
     if shut_in_pumps(system, context, regulators):
         if stopped := shut_in_pumps(system, context, ()):
             return with_forced_states(_stopped(system, stopped), solve)
-    elif not (
-        supplied_only_by(system, context, sustaining | limiting)
-        or drained_only_by(system, context, reducing | limiting)
-    ):
+    elif not (regulators and depends_on(system, context, sustaining | limiting, reducing | limiting)):
         return system
     values: Mapping[str, float] = {}
     try:
-        status = _statuses(system, context, values := solve(system))
+        status = system.statuses(values := solve(system), context)
         refusal = cut_off_by_valves(system, context, status, values)
     except CutOff as error:
         refusal = error
     if refusal:
-        return with_forced_states(_opened(system, context, refusal, values), solve)
+        # One valve at a time: once it feeds the zone, the others can regulate again.
+        return with_forced_states(_opened(system, [_first_to_open(system, context, refusal, values)]), solve)
     if stopped := shut_in_pumps(system, context, {n for n in regulators if status[n] == "closed"}):
         return with_forced_states(_stopped(system, stopped), solve)
     return system
-
-
-def with_forced_period(system: System) -> System:
-    """Over an extended period any link may open later, so only the layout can force a PSV's state."""
-    if not (sustaining := sorted(_regulators(system, "psv"))):
-        return system
-    ways = {name: [(link.from_, link.to)] for name, link in system.links.items()}
-    for name, link in system.links.items():
-        if not (link.one_way or getattr(link, "sensed", None)):
-            ways[name].append((link.to, link.from_))
-
-    def fed_without(valve: str | None) -> set[str]:
-        return reachable(system.sources, [way for name in ways if name != valve for way in ways[name]])
-
-    fed, forced = fed_without(None) & system.junction.keys(), []
-    for name in sustaining:
-        zone = [system.junction[node] for node in fed - fed_without(name)]
-        if system.valve[name].as_epanet and zone and not any(node.has_outlets for node in zone):
-            forced.append(name)
-    if not forced:
-        return system
-    note = (
-        f"PSV {listed(forced)} cannot regulate, as {_NO_OTHER_WAY['psv']}. It is taken as wide open; "
-        "below its setting a real one would throttle, and less water would pass"
-    )
-    opened = {name: {"setting": None} for name in forced}
-    return system.with_tables({"valve": opened, "notes": (*system.notes, note)})
 
 
 def _regulators(system: System, kind: str) -> set[str]:
@@ -91,26 +61,18 @@ def _regulators(system: System, kind: str) -> set[str]:
     return {name for name, valve in valves if valve.type == kind and valve.regulates and not valve.closed}
 
 
-def _statuses(system: System, context: Context, values: Mapping[str, float]) -> dict[str, str]:
-    return {
-        name: link.status(
-            values[f"flow:{name}"], values[f"head:{link.from_}"], values[f"head:{link.to}"], context
-        )
-        for name, link in system.links.items()
-    }
+def _sole_supplies(system: System, context: Context, valves: set[str]) -> list[str]:
+    """Those of EPANET's valves that are the only way to some junctions, none of which has an outlet."""
+    if not (candidates := sorted(name for name in valves if system.valve[name].as_epanet)):
+        return []
+    reach = Reach.at_any_time(system.links, context)
+    fed = reach.downstream(system.sources) & system.junction.keys()
+    zones = ((name, fed - reach.without([name]).downstream(system.sources)) for name in candidates)
+    return [name for name, zone in zones if zone and not any(system.junction[at].has_outlets for at in zone)]
 
 
-def _stopped(system: System, pumps: list[str]) -> System:
-    note = (
-        f"Constant-power pump {listed(pumps)} is shut in, and is taken as stopped: with no flow, "
-        "its power would need a head without bound"
-    )
-    closed = {name: {"closed": True} for name in pumps}
-    return system.with_tables({"pump": closed, "notes": (*system.notes, note)})
-
-
-def _opened(system: System, context: Context, refusal: CutOff, values: Mapping[str, float]) -> System:
-    """One valve at a time: once it feeds the zone, the others can regulate again."""
+def _first_to_open(system: System, context: Context, refusal: CutOff, values: Mapping[str, float]) -> str:
+    """The valve that would first give way to the cut-off demand. Raises the refusal if none would."""
     heads = refusal.heads
     spare_heads = {}
     for name in refusal.barriers:
@@ -124,11 +86,24 @@ def _opened(system: System, context: Context, refusal: CutOff, values: Mapping[s
                 spare_heads[name] = surplus if valve.type == "psv" else -surplus
     if not spare_heads:
         raise refusal
-    name = max(spare_heads, key=lambda name: spare_heads[name])
-    kind, notes = system.valve[name].type or "", system.notes
-    if kind in _NO_OTHER_WAY:
-        notes += (
-            f"{kind.upper()} {name!r} cannot hold its setting, as {_NO_OTHER_WAY[kind]}. It is taken as wide "
-            "open; a real one would throttle, and less water would pass",
-        )
-    return system.with_tables({"valve": {name: {"setting": None}}, "notes": notes})
+    return max(spare_heads, key=lambda name: spare_heads[name])
+
+
+def _stopped(system: System, pumps: list[str]) -> System:
+    note = (
+        f"Constant-power pump {listed(pumps)} is shut in, and is taken as stopped: with no flow, "
+        "its power would need a head without bound"
+    )
+    return system.adjusted({f"pump.{name}.closed": True for name in pumps}, note)
+
+
+def _opened(system: System, valves: list[str]) -> System:
+    """The valves are of one type. An FCV needs no warning, as it still passes its setting."""
+    opened, kind = {f"valve.{name}.setting": None for name in valves}, system.valve[valves[0]].type
+    if kind not in _NO_OTHER_WAY:
+        return system.adjusted(opened)
+    note = (
+        f"{kind.upper()} {listed(valves)} cannot regulate, as {_NO_OTHER_WAY[kind]}. It is taken as wide "
+        "open; whenever a real one would throttle, less water would pass"
+    )
+    return system.adjusted(opened, note)

@@ -102,7 +102,7 @@ def test_flow_splits_rightly_where_the_losses_are_below_a_micron():
 def test_a_placeholder_pipe_is_no_way_round_a_shut_link(edited):
     planned = "[PIPES]\nplanned a d 1000 0.0001 100"
     assert simulate(load(edited(planned, POWERED, "[STATUS]\np1 Closed")))["flow:u"] == 0
-    assert warned(simulate(load(edited(planned, "PRV 20 -> PSV 90"))), "cannot hold its setting")
+    assert warned(simulate(load(edited(planned, "PRV 20 -> PSV 90"))), "cannot regulate")
     with pytest.raises(InputError, match="demand at 'd' is cut off"):
         simulate(load(edited(planned, "[STATUS]\np3 Closed")))
     behind = simulate(load(edited(planned, "d 2 4 -> d 2 0", "[STATUS]\np3 Closed")))
@@ -156,7 +156,7 @@ def test_a_psv_that_cannot_hold_its_setting_stands_open(circuit):
     comparison = check(load(FILES / "sustaining-valve-wide-open.inp"), circuit)
     result = comparison.result
     assert (result["head:town"], result.status["keep"]) == (pytest.approx(70.642, abs=2e-3), "open")
-    assert (comparison.passed, warned(result, "PSV 'keep' cannot hold its setting")) == (True, True)
+    assert (comparison.passed, warned(result, "PSV 'keep' cannot regulate")) == (True, True)
 
 
 @pytest.mark.parametrize(("setting", "warns"), [(50.642 - 0.01, False), (50.642 + 0.01, True), (90, True)])

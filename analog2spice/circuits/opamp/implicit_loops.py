@@ -5,7 +5,7 @@ from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.expressions import Expr, parameter, variables, walk, where
 from analog2spice.system.laws.law import DROP, LinkLaw
 from analog2spice.system.model import Model
-from analog2spice.system.network.graph import joined
+from analog2spice.system.network.reach import Reach
 
 # More gain would magnify the round-off of the flows round a loop until ngspice could not converge.
 _LOOP_GAIN = 1e6
@@ -19,10 +19,8 @@ def bypassed(model: Model) -> set[str]:
     closed = {name for name, law in model.links.items() if law.balance == shut}
     if not closed:
         return closed
-    fed = joined(
-        (name for name, law in model.nodes.items() if law.head is not None),
-        (system.links[name] for name, law in model.links.items() if law.balance is None),
-    )
+    never_shut = {name: system.links[name] for name, law in model.links.items() if law.balance is None}
+    fed = Reach.of(never_shut).joined(name for name, law in model.nodes.items() if law.head is not None)
     return {name for name in closed if {system.links[name].from_, system.links[name].to} <= fed}
 
 

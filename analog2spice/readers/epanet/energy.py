@@ -39,7 +39,7 @@ def add_energy(engine: Engine, units: Conventions, data: Data, links: list[str])
         if curve:
             points = [(flow * units.flow, share * 0.01) for flow, share in engine.curve(int(curve))]
             pump["efficiency"] = _efficiency_curve(points, units)
-            warnings += _doubts(name, [share for _, share in points])
+            warnings += _efficiency_warnings(name, [share for _, share in points])
         elif "curve" in pump:
             # A trip needs the torque, and so an efficiency of the pump's own.
             duties = units.curve(engine("getlinkvalue", index, codes.HEAD_CURVE), units.flow, units.length)
@@ -65,7 +65,7 @@ def _efficiency_curve(points: _Curve, units: Conventions) -> _Curve:
     return [(flow, float(np.clip(np.interp(flow, flows, shares), 0, 1))) for flow in kept]
 
 
-def _doubts(pump: str, shares: list[float]) -> Iterator[str]:
+def _efficiency_warnings(pump: str, shares: list[float]) -> Iterator[str]:
     if max(shares) <= LEAST_EFFICIENCY:
         yield (
             f"The efficiency of pump {pump!r} never exceeds 1 %, so it is taken as 1 %, as in EPANET; "

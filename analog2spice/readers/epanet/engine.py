@@ -17,6 +17,7 @@ from analog2spice.readers.epanet.old_syntax import INSERTED
 
 # Where to look for the element that a complaint about the whole network names, by error number.
 _HOME_SECTIONS = {225: "TANK", 226: "PUMP", 227: "PUMP", 230: "CURV", 231: "CURV", 232: "PATT", 234: "JUNC"}
+# Error codes that only sum up other errors.
 _SUMMARIES = (110, 200, 233)
 
 

@@ -9,9 +9,9 @@ from analog2spice.readers.epanet.conventions import PASCALS_PER_METRE, Conventio
 from analog2spice.readers.epanet.dropped_rows import check_rows
 from analog2spice.readers.epanet.energy import add_energy
 from analog2spice.readers.epanet.engine import Engine, opened
+from analog2spice.readers.epanet.file_warnings import file_warnings
 from analog2spice.readers.epanet.links import add_leakage, read_links
 from analog2spice.readers.epanet.nodes import read_nodes
-from analog2spice.readers.epanet.oddities import oddities
 from analog2spice.readers.epanet.rules import RuleReader
 from analog2spice.system.elements.pattern import TimeZeroNote
 from analog2spice.system.overrides import Data
@@ -43,8 +43,8 @@ def read_network(cleaned: Cleaned) -> Data:
         (controls := ControlReader(engine, units, data, nodes, links)).read()
         if any(rule.get("as_epanet") for rule in data["rule"].values()):
             data["period"]["rule_step"] = max(engine("gettimeparam", codes.RULE_STEP), 1)
-        notes = *_left_out(engine, controls), *oddities(engine, units, data), *controls.warnings(), *on_energy
-        return data | {"notes": notes}
+        notes = *_left_out(engine, controls), *file_warnings(engine, units, data)
+        return data | {"notes": (*notes, *controls.warnings(), *on_energy)}
 
 
 def _period(engine: Engine) -> Data:

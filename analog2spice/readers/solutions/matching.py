@@ -1,7 +1,7 @@
 """Another solver's results, matched to a system's signals and turned into SI."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from analog2spice.readers.csv_table import NoResults, Sheet
 from analog2spice.readers.solutions.opening import Source
 from analog2spice.readers.solutions.series import KINDS, Series
 from analog2spice.system.laws.evaluation import Array
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import SIGNAL_QUANTITIES, Signal, parse
 from analog2spice.system.system import System
 from analog2spice.system.units.parsing import UnitError, unit_factor
 from analog2spice.wording import listed, nearest
@@ -47,8 +47,7 @@ class _Names:
             self._loose[_loose(name)] = None if _loose(name) in self._loose else name
 
     def find(self, text: str) -> str | None:
-        kind, colon, name = text.partition(":")
-        tidy = _loose(kind) + colon + name.strip()
+        tidy = _tidied(text, str.strip)
         return text if text in self._exact else tidy if tidy in self._exact else self._loose.get(_loose(text))
 
     def with_unit(self, heading: str) -> tuple[str | None, str]:
@@ -57,8 +56,14 @@ class _Names:
 
 
 def _loose(text: str) -> str:
-    kind, colon, name = text.casefold().partition(":")
-    return "_".join(kind.split()) + colon + " ".join(name.split())
+    return _tidied(text, lambda name: " ".join(name.casefold().split()))
+
+
+def _tidied(text: str, tidy_name: Callable[[str], str]) -> str:
+    """A heading such as "Air Volume: V1" with its kind spelt as ours are, and its element's name tidied."""
+    typed = Signal(text)
+    kind = "_".join(typed.kind.casefold().split())
+    return kind if typed.kind == text else f"{kind}:{tidy_name(typed.element)}"
 
 
 def _split(heading: str) -> tuple[str, str]:
@@ -131,7 +136,7 @@ def _match_sheet(sheet: Sheet, system: System, signals: list[str], headings: lis
     for column, heading in enumerate(headings):
         signal, unit = names.with_unit(heading)
         if signal:
-            values, size = in_si(column, unit, SIGNAL_QUANTITIES[signal.partition(":")[0]])
+            values, size = in_si(column, unit, parse(signal).quantity)
             if np.isnan(values).all():
                 raise InputError(f"{sheet.path}: column {sheet.headings[column]!r} is empty; fill or drop it")
             add(signal, values, size)
@@ -188,7 +193,8 @@ def _with_meaning(headings: list[str], system: System, names: _Names) -> list[st
     """EPANET fills every cell, even a pump's velocity and a reservoir's pressure. Those are dropped."""
 
     def filler(heading: str) -> bool:
-        kind, _, name = _split(heading)[0].partition(":")
+        signal = Signal(_split(heading)[0])
+        kind, name = signal.kind, signal.element
         offered = names.with_unit(heading)[0] and not (kind == "pressure" and name in system.reservoir)
         return not offered and name in (system.links if kind in ("flow", "velocity") else system.nodes)
 

@@ -9,7 +9,7 @@ from analog2spice.results.audit.evidence import Array, Evidence, Finding
 from analog2spice.system.elements.controller import Controller
 from analog2spice.system.elements.driven_key import DrivenKey
 from analog2spice.system.elements.trigger import Triggers
-from analog2spice.system.signals import outlet_key
+from analog2spice.system.signals import Signal, outlet_key, parse
 
 # The share of the run that counts as its end, and the fewest moments in that.
 _ENDING, _FEWEST = 0.1, 6
@@ -23,7 +23,7 @@ def idle_integrals(seen: Evidence) -> Iterator[Finding]:
     """A controller that ends away from its setpoint is at a limit, or its integral is still on its way."""
     first = min(int(np.searchsorted(seen.time, (1 - _ENDING) * seen.time[-1])), len(seen.time) - _FEWEST)
     for name, controller in seen.system.controller.items() if first >= 0 else ():
-        if not controller.integral_time or (measured := _signal(seen, controller.measure)) is None:
+        if not controller.integral_time or (measured := _signal(seen, parse(controller.measure))) is None:
             continue
         key, _ = seen.system.drivers[controller.kind, name]
         setpoint = seen.key("controller", name, "setpoint")
@@ -51,11 +51,11 @@ def idle_integrals(seen: Evidence) -> Iterator[Finding]:
             )
 
 
-def _signal(seen: Evidence, signal: str) -> Array | None:
+def _signal(seen: Evidence, signal: Signal) -> Array | None:
     """Any signal that a controller may measure. None for a kind that the audit does not know."""
     if signal in seen:
         return seen[signal]
-    system, (kind, _, name) = seen.system, signal.partition(":")
+    system, kind, name = seen.system, signal.kind, signal.element
     if kind in ("loss", "velocity"):
         link = system.links[name]
         drop = seen[f"head:{link.from_}"] - seen[f"head:{link.to}"]

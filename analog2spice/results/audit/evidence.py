@@ -15,6 +15,7 @@ from analog2spice.system.schedule import Schedule
 Array = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
+# Bounds the audit's time and memory, however many steps the run took.
 _MOST_MOMENTS = 2000
 # In seconds. Over an extended period a switch or a pattern's step is over in less.
 _SWITCHING = 10.0

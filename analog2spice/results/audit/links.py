@@ -110,9 +110,9 @@ def head_gains(seen: Evidence) -> Iterator[Finding]:
             allowed[row, int(seen.steady_start) :] = math.inf
             continue
         inertance = sum(length / (math.pi / 4 * bore**2) for length, bore, _ in pipe.stretches)
-        rate, doubt = inertance / system.fluid.gravity * np.array(seen.rate(f"flow:{name}"))
+        rate, rate_error = inertance / system.fluid.gravity * np.array(seen.rate(f"flow:{name}"))
         loss[row] -= rate
-        allowed[row] += doubt + RATE_ERROR * abs(rate)
+        allowed[row] += rate_error + RATE_ERROR * abs(rate)
     for row in range(len(system.pipe) + len(system.check_valve), len(names)):
         allowed[row] += _own_gain(seen, names[row], system.valve[names[row]], flow[row])
     gain = -np.sign(flow) * loss

@@ -28,8 +28,8 @@ def pumps_off_curve(seen: Evidence) -> Iterator[Finding]:
         lift, allowed, nudge = -drop, seen.head_error(drop), seen.flow_error(drop)
         if pump.flow_lag and seen.transient:
             inertance = pump.flow_lag * pump.typical_head / pump.typical_flow
-            rate, doubt = inertance * np.array(seen.rate(f"flow:{name}"))
-            lift, allowed = lift + rate, allowed + doubt + RATE_ERROR * abs(rate)
+            rate, rate_error = inertance * np.array(seen.rate(f"flow:{name}"))
+            lift, allowed = lift + rate, allowed + rate_error + RATE_ERROR * abs(rate)
         # A steep curve is judged by how little the flow or the speed would have to change to meet it.
         flows = flow + nudge * np.array([[0], [-1], [1], [0], [0]])
         speeds = speed + seen.error * np.array([[0], [0], [0], [-1], [1]])

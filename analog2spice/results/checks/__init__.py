@@ -1,1 +1,1 @@
-"""Each run put back into its laws and their limits, which gives its warnings."""
+"""Checks a run against the hydraulic laws and their range of validity, and gives its warnings."""

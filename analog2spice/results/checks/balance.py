@@ -12,12 +12,12 @@ from analog2spice.system.laws.evaluation import Batch, evaluate
 from analog2spice.system.laws.expressions import Expr, as_expr, substitute
 from analog2spice.system.laws.law import FLOW, FROM_HEAD, RUNNING, TO_HEAD, LinkLaw
 from analog2spice.system.model import Model
-from analog2spice.system.network.supply import STRAIN, check_fed
-from analog2spice.system.signals import outlet_key, state_key
+from analog2spice.system.network.supply import FORCED_HEAD_RATIO, check_fed
+from analog2spice.system.signals import Signal, outlet_key, state_key
 from analog2spice.wording import listed
 
 _MOST_NAMED = 6
-# As a share of the largest flow.
+# A computer has settled if no flow moves by this share of the largest in the second half of its run.
 _SETTLED = 1e-4
 
 
@@ -31,8 +31,8 @@ def check_balance(circuit: Analog, start: Mapping[str, float]) -> None:
     if circuit.kind != "opamp":  # A computer starts from the direct circuit, which has been checked.
         check_given_flows(model, start)
     heads = {name: start[f"head:{name}"] for name in model.nodes}
-    if max(heads.values()) - min(heads.values()) > STRAIN * model.context.typical_head:
-        check_fed(model.system, model.context, statuses(model, start), heads)
+    if max(heads.values()) - min(heads.values()) > FORCED_HEAD_RATIO * model.context.typical_head:
+        check_fed(model.system, model.context, model.system.statuses(start, model.context), heads)
     faults = sorted([*_energy(circuit, start), *_continuity(circuit, start)], reverse=True)
     if faults:
         more = f"; and {len(faults) - _MOST_NAMED} more" if len(faults) > _MOST_NAMED else ""
@@ -55,15 +55,6 @@ def check_settled(run: Run) -> None:
             f"the op-amp computer did not settle: the flow in {listed(moving)} was still changing at the "
             "end of its run; use --circuit direct"
         )
-
-
-def statuses(model: Model, start: Mapping[str, float]) -> dict[str, str]:
-    return {
-        name: link.status(
-            start[f"flow:{name}"], start[f"head:{link.from_}"], start[f"head:{link.to}"], model.context
-        )
-        for name, link in model.system.links.items()
-    }
 
 
 def _energy(circuit: Analog, start: Mapping[str, float]) -> list[tuple[float, str]]:
@@ -92,7 +83,7 @@ def _energy(circuit: Analog, start: Mapping[str, float]) -> list[tuple[float, st
     flow, upper, lower = np.array(rows).T
     values = {FLOW.name: flow, FROM_HEAD.name: upper, TO_HEAD.name: lower, RUNNING.name: 0.0, "time": 0.0}
     laws = Batch(residuals)
-    values |= {signal: start[signal] for signal in laws.variables if ":" in signal}
+    values |= {signal: start[signal] for signal in laws.variables if isinstance(signal, Signal)}
     # A steep law is judged by how little the flow or the head would have to change to satisfy it.
     nudge = circuit.tolerance * (np.abs(flow) + 0.1 * circuit.context.typical_flow)
     errors = laws(values)

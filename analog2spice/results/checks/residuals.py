@@ -1,4 +1,4 @@
-"""A transient put back into the hydraulic laws, so that a circuit cannot solve other equations in silence.
+"""Checks a transient against the hydraulic laws, in case the circuit has solved other equations.
 
 Each law is evaluated at moments spread over the run. It is broken where its residual is more than a small
 error in the heads and flows would explain. At a front or a switch that happens for an instant to any law,
@@ -21,16 +21,17 @@ from analog2spice.system.laws.law import FLOW, FROM_HEAD, HEAD, INFLOW, TO_HEAD,
 from analog2spice.system.model import Placed
 from analog2spice.system.network.disturbances import fastest_event
 from analog2spice.system.network.elastic import ElasticPipes
-from analog2spice.system.signals import joint_key, outlet_key, state_key
+from analog2spice.system.signals import joint_key, outlet_key, parsed, state_key
 
 Flags = NDArray[np.bool_]
 
+# Enough samples that a breach for the share _LASTING of the run falls on several of them.
 _MOMENTS = 500
 # With fewer time points than this, rates of change cannot be told.
 _FEWEST_POINTS = 200
 # The error that is allowed, as a share of the widest swing, and the share of the run that may exceed it.
 _SMALL, _LASTING = 0.02, 0.01
-# A swing below this share of the typical head or flow is no yardstick.
+# The reference scale for that error is at least this share of the typical head or flow.
 _STILL = 0.05
 # A network's many pipes share their laws and their circuit, so this many of each kind speak for all.
 _MOST_OF_A_KIND = 30
@@ -97,10 +98,10 @@ class _Audit:
         for placed in circuit.model.placed():
             kinds[placed.kind, type(placed.law)].append(placed)
         self.chosen = [each for kind in kinds.values() for each in kind[:: len(kind) // _MOST_OF_A_KIND + 1]]
-        keys = {key for placed in self.chosen for key in placed.keys.values()}
+        keys = parsed({key for placed in self.chosen for key in placed.keys.values()})
 
         def allowed(is_head: bool, typical: float) -> float:
-            swings = [np.ptp(self._sampled[key]) for key in keys if key.startswith("head:") == is_head]
+            swings = [np.ptp(self._sampled[key]) for key in keys if (key.kind == "head") == is_head]
             return float(max(_SMALL * max([*swings, _STILL * typical]), circuit.tolerance * typical))
 
         self._head, self._flow = allowed(True, context.typical_head), allowed(False, context.typical_flow)
@@ -112,8 +113,8 @@ class _Audit:
         errors[FLOW.name] = self._flow
         if placed.kind == "pipe" and placed.name in self._elastic:
             if far_end := self._far_end(placed.name):
-                head, _, doubt = far_end
-                yield abs(head - self._sampled[f"head:{self._model.system.pipe[placed.name].to}"]) > doubt
+                head, _, error = far_end
+                yield abs(head - self._sampled[f"head:{self._model.system.pipe[placed.name].to}"]) > error
         elif isinstance(law, LinkLaw):
             inertia = law.inertance * self._sampled.rate(placed.keys[FLOW.name])
             pushing = _with(values, FROM_HEAD.name, values[FROM_HEAD.name] - inertia)
@@ -134,20 +135,20 @@ class _Audit:
     def _inflow(self, node: str, law: NodeLaw, values: Mapping[str, Any]) -> tuple[Array, Array] | None:
         """What is left for a node to store, and how far off that may be; None if it cannot be known."""
         total = -evaluate(law.demand, values)
-        doubt = np.where(self._boils({f"head:{node}": self._elevations.get(node)}, 0.0), np.inf, self._flow)
+        error = np.where(self._boils({f"head:{node}": self._elevations.get(node)}, 0.0), np.inf, self._flow)
         for outlet in law.outlets:
             total = total - self._sampled[outlet_key(node, outlet.name)]
         for name, sign in self._links_at[node]:
             if sign < 0 or name not in self._elastic:
                 total = total + sign * self._sampled[f"flow:{name}"]
             elif far_end := self._far_end(name):
-                total, doubt = total + far_end[1], doubt + far_end[2] / self._elastic[name][0].impedance
+                total, error = total + far_end[1], error + far_end[2] / self._elastic[name][0].impedance
             else:
                 return None
-        return total + 0 * self.time, doubt
+        return total + 0 * self.time, error
 
     def _far_end(self, name: str) -> tuple[Array, Array, Array] | None:
-        """The head and flow at an elastic pipe's `to` end, and the doubt of that head, from its `from` end.
+        """The head and flow at an elastic pipe's `to` end, and that head's error bound, from its `from` end.
 
         One wave left the `from` end a travel time earlier, and the other reaches it a travel time later.
         None for a pipe with several bores or a check valve.
@@ -165,13 +166,13 @@ class _Audit:
         losses = loss({FLOW.name: np.vstack([flows, (sent - returned) / (2 * impedance)])}) + np.zeros((3, 1))
         sent, returned = sent - losses[0], returned - losses[1]
         # Friction acts all along the way, where the flow is not known.
-        doubt = self._head + np.ptp(losses, axis=0)
+        error = self._head + np.ptp(losses, axis=0)
         damping = stretch.damping(traces.values[f"flow:{name}"][0], self._frequency)
-        doubt = doubt + damping * (np.ptp(sent) + np.ptp(returned))
+        error = error + damping * (np.ptp(sent) + np.ptp(returned))
         places = {f"head:{end}": self._elevations.get(end) for end in (pipe.from_, pipe.to)}
         places |= {joint_key(name, number): z for number, (_, z) in enumerate(self._joints[name], start=1)}
         unknown = (times[1] >= traces.time[-1]) | self._boils(places, stretch.travel)
-        return (sent + returned) / 2, (sent - returned) / (2 * impedance), np.where(unknown, np.inf, doubt)
+        return (sent + returned) / 2, (sent - returned) / (2 * impedance), np.where(unknown, np.inf, error)
 
     def _boils(self, elevations: Mapping[str, float | None], within: float) -> Flags:
         """The moments `within` so many seconds of a cavity at any of these heads, or of its collapse."""

@@ -15,6 +15,7 @@ from analog2spice.system.network.schedules import schedules_of
 from analog2spice.system.tables import Table
 from analog2spice.wording import listed
 
+# In m/s: a round figure for a water main, as a rigid pipe gives no wave speed of its own.
 _USUAL_WAVE_SPEED = 1000.0
 # An event is fast where it makes this share of its whole change within one round trip.
 _MOST_OF_IT = 0.9

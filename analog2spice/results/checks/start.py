@@ -7,7 +7,7 @@ from analog2spice.errors import InputError
 from analog2spice.system.laws.evaluation import evaluate
 from analog2spice.system.laws.law import FLOW
 from analog2spice.system.model import Model
-from analog2spice.system.network.supply import STRAIN
+from analog2spice.system.network.supply import FORCED_HEAD_RATIO
 from analog2spice.system.system import System
 from analog2spice.wording import listed
 
@@ -23,7 +23,8 @@ def check_given_flows(model: Model, start: Mapping[str, float]) -> None:
         for name, law in model.links.items()
         if law.accelerating
     }
-    if forced := [name for name, head in heads.items() if head > STRAIN * model.context.typical_head]:
+    limit = FORCED_HEAD_RATIO * model.context.typical_head
+    if forced := [name for name, head in heads.items() if head > limit]:
         raise InputError(
             f"simulation.start: pipe {listed(forced)} cannot start at rest or at its start_flow, because a "
             "demand, a valve or a constant-power pump beside it needs another flow, and water cannot change "

@@ -12,7 +12,7 @@ from analog2spice.system.model import Model
 from analog2spice.system.period.status import TRICKLE
 from analog2spice.wording import listed
 
-# A pump's energy is in doubt if it runs beside a throttled tank for this share of its running time.
+# A pump's energy is unreliable if it runs beside a throttled tank for this share of its running time.
 _TELLING = 0.01
 # In seconds: longer than any tank stands at its limit on the way to a switch.
 _LASTING = 60.0

@@ -1,4 +1,4 @@
-"""The part of an extended period that means something: up to a breakdown, and between its switches."""
+"""The valid part of an extended period: up to any chatter or loss of supply, and between its switches."""
 
 from dataclasses import dataclass
 
@@ -81,18 +81,18 @@ def _chatter(model: Model, traces: Traces) -> Breakdown | None:
 
 
 def _cut_off(model: Model, traces: Traces) -> Breakdown | None:
-    system, absurd, lasting = model.system, ABSURD * model.context.typical_head, settled(model, traces)
-    strained: dict[str, int] = {}
+    system, limit, lasting = model.system, ABSURD * model.context.typical_head, settled(model, traces)
+    onsets: dict[str, int] = {}
     for name, node in system.nodes.items():
         if isinstance(node, TappedNode) and any(node.demand.values):
             rise = traces.values[f"head:{name}"] - node.elevation
-            beyond = lasting & ((rise < -absurd) | ((rise > absurd) & (min(node.demand.values) < 0)))
+            beyond = lasting & ((rise < -limit) | ((rise > limit) & (min(node.demand.values) < 0)))
             if beyond.any():
-                strained[name] = int(beyond.argmax())
-    if not strained:
+                onsets[name] = int(beyond.argmax())
+    if not onsets:
         return None
-    at = min(strained.values())
-    names = [name for name, first in strained.items() if first == at]
+    at = min(onsets.values())
+    names = [name for name, first in onsets.items() if first == at]
     causes = [
         f"tank {name!r} is empty"
         for name, tank in system.tank.items()
@@ -104,7 +104,7 @@ def _cut_off(model: Model, traces: Traces) -> Breakdown | None:
         f"valve {name!r} cannot pass it"
         for name, valve in system.valve.items()
         if name not in shut
-        and abs(traces.values[f"head:{valve.from_}"][at] - traces.values[f"head:{valve.to}"][at]) > absurd / 2
+        and abs(traces.values[f"head:{valve.from_}"][at] - traces.values[f"head:{valve.to}"][at]) > limit / 2
     ]
     reason = "; ".join([f"the demand at {listed(names)} is cut off from every source", *causes[:4]])
     if not at:
@@ -151,8 +151,8 @@ def meaningful(model: Model, traces: Traces, breakdown: Breakdown | None) -> Tra
     points = np.flatnonzero(kept)
     time = traces.time[points]
     patterns = (model.system.pattern[name] for kind, name in model.controls if kind == "pattern")
-    beats = [np.arange(-each.start % each.step, time[-1], each.step) for each in patterns]
-    moments = np.unique(np.concatenate([np.zeros(0), *beats]))
+    steps = [np.arange(-each.start % each.step, time[-1], each.step) for each in patterns]
+    moments = np.unique(np.concatenate([np.zeros(0), *steps]))
     after = np.searchsorted(time, moments - 1e-6)
     missed = time[after] > moments + 1e-6
     moments, after = moments[missed], after[missed]

@@ -22,6 +22,7 @@ from analog2spice.wording import hours_and_minutes, listed
 
 # A tank has left its limit once it is this many times as far from it as when it reached it.
 _LEFT = 5
+# In metres. Heads this close count as equal, so that rounding does not decide when a head is lowest.
 _SAME_HEAD = 1e-5
 
 

@@ -1,7 +1,8 @@
-"""What shut links leak, kept out of the results: the flows themselves, and the heads that only they set."""
+"""Keeps the leakage of shut links out of the results: its flows, and the heads that only it sets."""
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from analog2spice.results.reading.traces import Traces, when
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.laws.expressions import as_expr
 from analog2spice.system.model import Model
-from analog2spice.system.network.graph import joined
+from analog2spice.system.network.reach import Reach
 from analog2spice.system.network.supply import closed_off, sourceless_parts
 from analog2spice.system.signals import outlet_key, state_key
 from analog2spice.wording import listed
@@ -22,17 +23,17 @@ ShutOff = Mapping[str, NDArray[np.bool_]]
 
 # A link is shut while it passes less than this many times its leak.
 _ONLY_LEAKS = 3
-# A swing of this many typical heads.
-_ABSURD = 1000
+# A head that swings by this many typical heads shows that a demand is forced through a shut link.
+_FORCED_SWING = 1000
 
 
 def steady_shut_off(model: Model, values: Mapping[str, float], status: Mapping[str, str]) -> ShutOff:
     """The nodes of a steady state that have no defined head."""
-    trickle = 100 * model.context.leak * model.context.typical_flow
+    least_flow = 100 * model.context.leak * model.context.typical_flow
     draining = [
         name
         for name, law in model.nodes.items()
-        if any(abs(values[outlet_key(name, outlet.name)]) > trickle for outlet in law.outlets)
+        if any(abs(values[outlet_key(name, outlet.name)]) > least_flow for outlet in law.outlets)
     ]
     return {name: np.ones(1, bool) for name in closed_off(model.system, model.context, status, draining)}
 
@@ -75,7 +76,6 @@ def shut_off(circuit: Analog, traces: Traces) -> ShutOff:
     shutting = {
         n: link for n, link in links.items() if circuit.model.links[n].balance or link.kind == "valve"
     }
-    always_open = [link for name, link in links.items() if name not in shutting]
     shut = np.zeros((len(shutting), len(times)), bool)
     for row, (name, link) in enumerate(shutting.items()):
         drop = np.abs(at_outputs(f"head:{link.from_}") - at_outputs(f"head:{link.to}"))
@@ -85,13 +85,12 @@ def shut_off(circuit: Analog, traces: Traces) -> ShutOff:
         gap = traces.values.get(state_key(link.kind, name, "gap"), [1.0])[0]
         shut[row] &= (drop > context.leak * 100 * context.typical_head) | (abs(gap) < context.leak)
         shut[row] |= at_outputs(f"closed:{name}") > 0.5 if f"closed:{name}" in traces.values else link.closed
-    moments = defaultdict(list)
+    layout, moments = Reach.of(links), defaultdict(list)
     for index, column in enumerate(shut.T):
         moments[column.tobytes()].append(index)
     undefined: dict[str, NDArray[np.bool_]] = defaultdict(lambda: np.zeros(len(times), bool))
     for indexes in moments.values():
-        states = zip(shutting.values(), shut[:, indexes[0]], strict=True)
-        fed = joined(anchors, [*always_open, *(link for link, closed in states if not closed)])
+        fed = layout.without(compress(shutting, shut[:, indexes[0]])).joined(anchors)
         for name in circuit.model.nodes:
             if name not in fed:
                 undefined[name][indexes] = True
@@ -104,9 +103,9 @@ def shut_off_alerts(circuit: Analog, traces: Traces, undefined: ShutOff) -> list
         return []
     times = circuit.system.simulation.output_times()
     onsets = {name: times[int(moments.argmax())] for name, moments in undefined.items()}
-    absurd = _ABSURD * circuit.context.typical_head
+    limit = _FORCED_SWING * circuit.context.typical_head
     drawing = [name for name in onsets if circuit.model.nodes[name].demand != as_expr(0)]
-    if starved := [name for name in drawing if np.ptp(traces.values[f"head:{name}"]) > absurd]:
+    if starved := [name for name in drawing if np.ptp(traces.values[f"head:{name}"]) > limit]:
         raise InputError(
             f"the demand at {listed(starved)} is cut off from every source "
             f"{when(circuit, onsets[starved[0]])}; let it fall to zero by then, or make it depend on "

@@ -12,6 +12,7 @@ from analog2spice.spice.circuit import Guard, Probe
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.wording import hours_and_minutes
 
+# The running median looks this many steps each way, so it removes a spike of up to as many points.
 _GLITCH_STEPS = 4
 # A jump is this many times steeper than the trace on either side of it.
 _SUDDEN = 4

@@ -1,1 +1,1 @@
-"""What needs the whole network: its graph, its checks and its routes."""
+"""What needs the whole network: what can reach what, its checks and its routes."""

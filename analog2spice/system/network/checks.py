@@ -4,7 +4,7 @@ from analog2spice.system.elements.link import Link
 from analog2spice.system.elements.node import Node
 from analog2spice.system.network.network import Network
 from analog2spice.system.network.supply import sourceless_parts
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import SIGNAL_QUANTITIES, parsed
 from analog2spice.system.tables import KeyProblem, tables_of
 from analog2spice.system.units.parsing import UnitError
 from analog2spice.system.units.quantities import QUANTITIES
@@ -147,9 +147,9 @@ def _display(system: Network) -> None:
 def _record(system: Network) -> None:
     if system.simulation.record == ():
         raise KeyProblem(("simulation", "record"), "names no signal; leave it out to record all")
-    for signal in system.simulation.record or ():
-        kind, _, name = signal.partition(":")
-        if kind not in SIGNAL_QUANTITIES:
+    for signal in parsed(system.simulation.record or ()):
+        kind, name = signal.kind, signal.element
+        if not signal.is_reported:
             remedy = nearest(kind, SIGNAL_QUANTITIES) or 'write it like "head:NODE" or "flow:LINK"'
             raise KeyProblem(("simulation", "record"), f"{signal!r} is no signal; {remedy}")
         if name not in system.nodes and name not in system.links and kind != "output":

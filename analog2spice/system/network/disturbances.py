@@ -10,6 +10,7 @@ from analog2spice.system.laws.law import Context
 from analog2spice.system.network.network import Network
 from analog2spice.system.schedule import Schedule
 
+# A start from rest has no rise time, so it counts as an event that lasts this many round trips.
 _ROUND_TRIPS_FROM_REST = 20
 
 
@@ -52,7 +53,6 @@ def _event_times(system: Network, context: Context) -> Iterator[float]:
         return within.rise_time * ranges[0] / ranges[1]
 
     for pipe in system.pipe.values() if context.start.at_rest else ():
-        # Water that sets off from rest has no edge of its own, but its first round trips must be followed.
         yield from (_ROUND_TRIPS_FROM_REST * 2 * pipe.run_length / each for each in pipe.wave_speeds(context))
     yield from (rise_time(reservoir.head) for reservoir in system.reservoir.values())
     for node in system.nodes.values():

@@ -1,4 +1,4 @@
-"""A system whose keys follow their controllers and triggers, and the checks that they can."""
+"""Connects controllers and triggers to the keys that they drive, and checks those connections."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,11 +9,12 @@ from analog2spice.system.elements.controller import Controller
 from analog2spice.system.elements.driven_key import DrivenKey
 from analog2spice.system.elements.link import Link
 from analog2spice.system.elements.pipe import Pipe
-from analog2spice.system.laws.expressions import variable, variables
+from analog2spice.system.laws.expressions import signals_in, variable
 from analog2spice.system.laws.law import Context
-from analog2spice.system.network.graph import joined
 from analog2spice.system.network.network import Network
+from analog2spice.system.network.reach import Reach
 from analog2spice.system.network.references import read_signal
+from analog2spice.system.signals import Signal, parse
 from analog2spice.system.tables import KeyProblem
 
 AnyNetwork = TypeVar("AnyNetwork", bound=Network)
@@ -35,41 +36,41 @@ def check_drivers(system: Network) -> None:
         return
     taken: dict[str, str] = {}
     for name, controller in system.controller.items():
-        with _blaming("controller", name, "drives"):
+        with _reported_at("controller", name, "drives"):
             key = DrivenKey.find(system, controller.drives)
             _take(taken, key, f"controller {name!r}")
-        with _blaming("controller", name, "limits"):
+        with _reported_at("controller", name, "limits"):
             controller.bounds(key)
     for name, table in system.subcircuit.items():
-        with _blaming("subcircuit", name, "drives"):
+        with _reported_at("subcircuit", name, "drives"):
             for key, pin in table.pins(name, system):
                 _take(taken, key, f"subcircuit {name!r}")
                 if pin.name in system.controller:
                     raise ValueError(f"a controller has the name {pin.name!r}; rename it")
     for number, trigger in enumerate(system.trigger, start=1):
-        with _blaming("trigger", str(number), "drives"):
+        with _reported_at("trigger", str(number), "drives"):
             key = DrivenKey.find(system, trigger.drives)
             if key.name in taken:
                 raise ValueError(f"{taken[key.name]} drives {key.name} too; drive its setpoint")
             if key.name in system.controller:
                 raise ValueError(f"a controller has the name {key.name!r}; rename it")
-        with _blaming("trigger", str(number), "to"):
+        with _reported_at("trigger", str(number), "to"):
             key.value(trigger.to)
     # Some signals exist only while time runs.
     running = system.simulation.model_copy(update={"duration": system.simulation.duration or 1.0})
     context = replace(system.context(), simulation=running)
     for number, trigger in enumerate(system.trigger, start=1):
-        with _blaming("trigger", str(number), "watch"):
+        with _reported_at("trigger", str(number), "watch"):
             read_signal(system, context, trigger.watch)
     for name, controller in system.controller.items():
-        with _blaming("controller", name, "measure"):
+        with _reported_at("controller", name, "measure"):
             read_signal(system, context, controller.measure)
     for name, table in system.subcircuit.items():
-        with _blaming("subcircuit", name, "inputs"):
+        with _reported_at("subcircuit", name, "inputs"):
             for signal in table.inputs:
                 read_signal(system, context, signal)
     for name in system.controller:
-        with _blaming("controller", name):
+        with _reported_at("controller", name):
             _check_loop(with_driven_keys(system), context, name)
 
 
@@ -80,7 +81,7 @@ def _take(taken: dict[str, str], key: DrivenKey, driver: str) -> None:
 
 
 @contextmanager
-def _blaming(*path: str) -> Iterator[None]:
+def _reported_at(*path: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
@@ -88,8 +89,8 @@ def _blaming(*path: str) -> Iterator[None]:
 
 
 def _check_loop(system: Network, context: Context, name: str) -> None:
-    controller = system.controller[name]
-    if f"output:{name}" in _sources_of(system, context, f"output:{name}"):
+    controller, output = system.controller[name], Signal.of("output", name)
+    if output in _sources_of(system, context, output):
         raise ValueError(
             f"{controller.measure} follows {controller.drives} at once, so the loop has no state in it; "
             "measure something that takes time to answer, such as a level or the flow in a pipe"
@@ -101,12 +102,13 @@ def _check_loop(system: Network, context: Context, name: str) -> None:
         )
 
 
-def _sources_of(system: Network, context: Context, signal: str) -> set[str]:
+def _sources_of(system: Network, context: Context, signal: Signal) -> set[Signal]:
     """The signals from which one follows by definitions alone, with no water between."""
-    found: set[str] = set()
+    found: set[Signal] = set()
     pending = [signal]
     while pending:
-        kind, _, name = pending.pop().partition(":")
+        signal = pending.pop()
+        kind, name = signal.kind, signal.element
         exprs = []
         if kind == "output" and (controller := system.controller.get(name)):
             exprs += [
@@ -117,7 +119,7 @@ def _sources_of(system: Network, context: Context, signal: str) -> set[str]:
             exprs.append(context.timed("", system.reservoir[name].head))
         if name in system.links and (output := system.links[name].law(context).outputs.get(kind)):
             exprs.append(output)
-        new = {source for expr in exprs for source in variables(expr) if ":" in source} - found
+        new = {source for expr in exprs for source in signals_in(expr)} - found
         found |= new
         pending += new
     return found
@@ -130,15 +132,14 @@ def _nothing_stores(system: Network, context: Context, controller: Controller) -
         return False
     element = getattr(system, kind)[driven]
     start = _ends(element) if isinstance(element, Link) else {driven}
-    free = system.nodes.keys() - system.reservoir.keys()
-    zone = joined(start & free, (link for link in system.links.values() if _ends(link) <= free))
+    zone = Reach.of(system.links).joined(start - system.reservoir.keys(), avoiding=system.reservoir)
     links = {name: link for name, link in system.links.items() if _ends(link) & zone or link is element}
     link_laws = [link.law(context) for link in links.values()]
     node_laws = [system.nodes[name].law(context) for name in zone]
     laws = [*link_laws, *node_laws, *(outlet.law for law in node_laws for outlet in law.outlets)]
     elastic = any(isinstance(link, Pipe) and link.wave_speeds(context) for link in links.values())
     stores = elastic or any(law.inertance for law in link_laws) or any(law.states for law in laws)
-    return not stores and controller.measure.partition(":")[2] in {*zone, *links}
+    return not stores and parse(controller.measure).element in {*zone, *links}
 
 
 def _ends(link: Link) -> set[str]:

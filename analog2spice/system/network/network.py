@@ -1,5 +1,6 @@
 """The elements of a system, and what follows from how they are joined."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from statistics import median
@@ -27,13 +28,14 @@ from analog2spice.system.elements.trigger import Trigger, Triggers
 from analog2spice.system.elements.valve import Valve
 from analog2spice.system.laws.law import TIGHT, Context
 from analog2spice.system.laws.start import Start
-from analog2spice.system.network.graph import reachable
+from analog2spice.system.network.reach import Reach
 from analog2spice.system.network.routes import find_route
 from analog2spice.system.settings import Fluid, Simulation
 from analog2spice.system.tables import Table, tables_of
 from analog2spice.system.units.parsing import unit_factor
 from analog2spice.system.units.quantities import QUANTITIES
 
+# In metres: the most head assumed of a constant-power pump, whose head has no bound at low flow.
 _USUAL_LIFT = 30.0
 
 
@@ -46,7 +48,7 @@ class Network(Table):
     display: dict[str, str] = Field(default_factory=dict)
     fluid: Fluid = Field(default_factory=Fluid)
     simulation: Simulation = Field(default_factory=Simulation)
-    # Remarks made while reading, which every result repeats among its warnings.
+    # Warnings from reading the file, which every result repeats among its warnings.
     notes: tuple[str, ...] = ()
 
     reservoir: dict[str, Reservoir] = Field(default_factory=dict)
@@ -189,12 +191,20 @@ class Network(Table):
         return Start(at_rest=True, instant=response_time * (TIGHT**0.5 if leaks else TIGHT))
 
     def _unsupplied(self) -> frozenset[str]:
-        reducing = {name for name, valve in self.valve.items() if valve.type == "prv"}
-        if not reducing:
+        """The nodes that no source reaches except backwards through a PRV."""
+        if not any(valve.type == "prv" for valve in self.valve.values()):
             return frozenset()
-        steps = [(link.from_, link.to) for link in self.links.values()]
-        steps += [(link.to, link.from_) for name, link in self.links.items() if name not in reducing]
-        return frozenset(self.nodes.keys() - reachable(self.sources, steps))
+        reach = Reach.of(self.links, lambda link: isinstance(link, Valve) and link.type == "prv")
+        return frozenset(self.nodes.keys() - reach.downstream(self.sources))
+
+    def statuses(self, values: Mapping[str, float], context: Context) -> dict[str, str]:
+        """Whether each link is open, closed or active, given the heads and flows of a steady state."""
+        return {
+            name: link.status(
+                values[f"flow:{name}"], values[f"head:{link.from_}"], values[f"head:{link.to}"], context
+            )
+            for name, link in self.links.items()
+        }
 
 
 def _rounded(value: float) -> float:

@@ -6,7 +6,7 @@ from analog2spice.system.laws.expressions import Expr, parameter, scheduled, var
 from analog2spice.system.laws.law import Context
 from analog2spice.system.network.network import Network
 from analog2spice.system.schedule import Schedule
-from analog2spice.system.signals import outlet_key
+from analog2spice.system.signals import outlet_key, parse
 from analog2spice.wording import listed, nearest
 
 
@@ -15,7 +15,7 @@ def read_signal(system: Network, context: Context, signal: str) -> Expr:
     if signal == "time":
         duration = context.simulation.duration or 1.0
         return scheduled("elapsed", Schedule((0.0, duration), (0.0, duration)), "time")
-    kind, _, name = signal.partition(":")
+    kind, name = parse(signal).kind, parse(signal).element
     offered = dict(_signals_of(system, context, name))
     if kind in offered:
         return offered[kind]

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from analog2spice.system.elements.control import Control
 from analog2spice.system.elements.node import TappedNode
-from analog2spice.system.elements.pipe import Pipe
 from analog2spice.system.laws.law import Context
-from analog2spice.system.network.graph import joined
 from analog2spice.system.network.network import Network
-from analog2spice.system.network.supply import supplied
+from analog2spice.system.network.reach import Reach
+from analog2spice.system.network.supply import nodes_with_outlets
 from analog2spice.system.tables import KeyProblem
 from analog2spice.wording import listed
 
@@ -38,19 +37,8 @@ def check_start(system: Network) -> None:
 
 def _zones_without_storage(system: Network, context: Context) -> Iterator[list[str]]:
     """Groups of nodes that only pipes reach, and where nothing can take up a difference of flow."""
-    links = [
-        link
-        for link in system.links.values()
-        if not isinstance(link, Pipe) and link.starting_direction(context) is not None
-    ]
-    outlets = (
-        name for name, node in system.nodes.items() if isinstance(node, TappedNode) and node.has_outlets
-    )
-    seen = joined([*system.sources, *outlets], links)
-    for name in system.nodes:
-        if name not in seen:
-            seen |= (zone := joined([name], links))
-            yield [other for other in system.nodes if other in zone]
+    reach = Reach.at_time_zero(system.links, context).without(system.pipe)
+    return reach.zones(system.nodes, apart_from=[*system.sources, *nodes_with_outlets(system)])
 
 
 def _mismatch(system: Network, zone: list[str], drawn: float, brought: float) -> str:
@@ -73,11 +61,12 @@ def switch_pressures(
 
     That is where the pressure switch beside it cuts out, or failing such a switch where it cuts in.
     """
+    if not system.air_chamber:
+        return {}
     context, found = system.context(), {}
-    reached = supplied(system, context) if system.air_chamber else set()
-    for name in (name for name in system.air_chamber if name not in reached):
-        beyond = (link for link in system.links.values() if not {link.from_, link.to} & reached)
-        zone = joined([name], beyond)
+    supplied = Reach.at_time_zero(system.links, context).downstream(system.sources)
+    for name in (name for name in system.air_chamber if name not in supplied):
+        zone = Reach.of(system.links).joined([name], avoiding=supplied)
         beside = [each for each in acted if each.node in zone] or [
             each for each in controls if each.node in zone
         ]

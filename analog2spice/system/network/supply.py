@@ -1,23 +1,20 @@
-"""Where water can come from and go to. A shut link leaks, so a demand behind it shows an absurd head."""
+"""Whether each fixed demand has a supply, and each fixed inflow a way out.
 
-from collections import defaultdict, deque
+In a circuit every shut link leaks a little. So a demand behind one is still met, but at an impossible head.
+"""
+
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from analog2spice.errors import InputError
-from analog2spice.system.elements.link import Link
 from analog2spice.system.elements.node import TappedNode
-from analog2spice.system.elements.valve import Valve
 from analog2spice.system.laws.law import FLOW, TIGHT, Context, LinkLaw, NodeLaw, Outlet
-from analog2spice.system.network.graph import joined, reachable
 from analog2spice.system.network.network import Network
+from analog2spice.system.network.reach import Reach
 from analog2spice.wording import listed
 
-# A head this many typical heads from those of the sources comes from forcing water through a shut link.
-STRAIN = 10
-_OPEN_ONE = "; open one, or remove the demand"
-
-_Steps = list[tuple[str, str]]
+# Forcing water through a shut link shows as a head this many typical heads from those of the sources.
+FORCED_HEAD_RATIO = 10
 
 
 class CutOff(InputError):
@@ -28,45 +25,30 @@ class CutOff(InputError):
 
 
 def check_supply(system: Network, context: Context) -> None:
-    """Before a run: follow the links that may be open, in the directions that they allow."""
-    downstream = _starting_steps(system, context, ())
-    if stranded := _unsupplied(system, downstream) or _undrained(system, downstream):
+    """Before a run, refuse a fixed flow that the links cannot carry in the directions that they allow."""
+    reach = Reach.at_time_zero(system.links, context)
+    if stranded := _unsupplied(system, reach) or _undrained(system, reach):
         raise _refusal(system, context, *stranded)
 
 
-def supplied(system: Network, context: Context) -> set[str]:
-    """The nodes that water from a source can reach at time zero."""
-    return reachable(system.sources, _starting_steps(system, context, ()))
-
-
-def supplied_only_by(system: Network, context: Context, links: Collection[str]) -> bool:
-    """Whether a fixed demand depends on these links alone."""
+def depends_on(system: Network, context: Context, feeding: set[str], draining: set[str]) -> bool:
+    """Whether a fixed demand has no supply but the links `feeding`, or an inflow no exit but `draining`."""
+    reach = Reach.at_time_zero(system.links, context).without(_negligible_pipes(system, context))
     return bool(
-        links
-        and _unsupplied(system, _starting_steps(system, context, {*links, *_placeholders(system, context)}))
-    )
-
-
-def drained_only_by(system: Network, context: Context, links: Collection[str]) -> bool:
-    """The same for a fixed inflow."""
-    feeding = links and min(_fixed_demands(system).values(), default=0) < 0
-    return bool(
-        feeding
-        and _undrained(system, _starting_steps(system, context, {*links, *_placeholders(system, context)}))
+        (feeding and _unsupplied(system, reach.without(feeding)))
+        or (draining and _undrained(system, reach.without(draining)))
     )
 
 
 def check_fed(
     system: Network, context: Context, status: Mapping[str, str], heads: Mapping[str, float]
 ) -> None:
-    """After a run: the same for the states that the valves have taken."""
+    """After a run, refuse a fixed flow that is cut off by the states that the valves have taken."""
     fed = _held_by(system, context, status, system.sources)
-    # Outlets can balance a zone too, so it is stranded only if its heads show the strain.
+    # Outlets can balance a zone too, so it is cut off only if its heads show that the flow is forced.
     level = sum(heads[name] for name in system.sources) / len(system.sources)
-    strained = (
-        name for name in _fixed_demands(system) if abs(heads[name] - level) > STRAIN * context.typical_head
-    )
-    if stranded := [name for name in strained if name not in fed]:
+    limit = FORCED_HEAD_RATIO * context.typical_head
+    if stranded := [n for n in _fixed_demands(system) if n not in fed and abs(heads[n] - level) > limit]:
         raise _refusal(system, context, stranded, fed, heads)
 
 
@@ -76,7 +58,7 @@ def cut_off_by_valves(
     """As `check_fed`, but also where a zone with no outlets lacks so little that its heads look plausible."""
     heads = {name: values[f"head:{name}"] for name in system.nodes}
     check_fed(system, context, status, heads)
-    fed = _held_by(system, context, status, [*system.sources, *_taps(system)])
+    fed = _held_by(system, context, status, [*system.sources, *nodes_with_outlets(system)])
     stranded = [name for name in _fixed_demands(system) if name not in fed]
     return _refusal(system, context, stranded, fed, heads) if stranded else None
 
@@ -86,60 +68,30 @@ def shut_in_pumps(system: Network, context: Context, closed: Collection[str]) ->
     powered = {name: pump for name, pump in system.pump.items() if pump.power and pump.direction(context)}
     if not powered:
         return []
-    touching, narrow = defaultdict(list), _placeholders(system, context)
-    for name, link in system.links.items():
-        if name not in closed and name not in narrow:
-            touching[link.from_].append(link)
-            touching[link.to].append(link)
-
-    def finds_an_end(start: str, goal: str, sign: int) -> bool:
-        """Downstream to an outlet, or for a sign of -1 upstream to a supply; or round to `goal`."""
-        seen, pending = {start}, deque([start])
-        while pending:
-            junction = system.junction.get(node := pending.popleft())
-            if node == goal or junction is None or (sign > 0 and junction.has_outlets):
-                return True
-            if any(sign * flow > 0 for flow in junction.demand.values):
-                return True
-            for link in touching[node]:
-                other, way = (link.to, sign) if link.from_ == node else (link.from_, -sign)
-                if other not in seen and _may_pass(link, way, context):
-                    seen.add(other)
-                    pending.append(other)
-        return False
-
+    reach = Reach.at_any_time(system.links, context).without([*closed, *_negligible_pipes(system, context)])
+    stores, junctions = system.nodes.keys() - system.junction.keys(), system.junction.items()
+    inlets = {name for name, at in junctions if min(at.demand.values) < 0}
+    outlets = {name for name, at in junctions if max(at.demand.values) > 0 or at.has_outlets}
+    fed, drained = reach.downstream(stores | inlets), reach.upstream(stores | outlets)
     return [
         name
         for name, pump in powered.items()
-        if not (finds_an_end(pump.to, pump.from_, 1) and finds_an_end(pump.from_, pump.to, -1))
+        if not (pump.from_ in fed and pump.to in drained)
+        and pump.from_ not in reach.downstream([pump.to])  # It may still drive water round a loop.
     ]
-
-
-def _may_pass(link: Link, sign: int, context: Context) -> bool:
-    """Whether a flow of this sign can pass at any time."""
-    direction = link.direction(context)
-    forward_only = isinstance(link, Valve) and link.sensed
-    return direction is not None and sign * direction >= 0 and not (forward_only and sign < 0)
 
 
 def closed_off(
     system: Network, context: Context, status: Mapping[str, str], draining: Iterable[str] = ()
 ) -> list[str]:
     """The nodes that no open link joins to a source or a `draining` outlet. Only leakage sets their heads."""
-    closed = {name for name in status if status[name] == "closed"}
-    fed = _joined_past_leaks(system, context, [*system.sources, *draining], closed)
+    fed = _joined_when_solved(system, context, status, [*system.sources, *draining])
     return [name for name in system.nodes if name not in fed]
 
 
 def sourceless_parts(system: Network) -> list[list[str]]:
     """The groups of nodes that no link, open or shut, joins to a source."""
-    parts: list[list[str]] = []
-    seen = joined(system.sources, system.links.values())
-    for name in system.nodes if len(seen) < len(system.nodes) else ():
-        if name not in seen:
-            seen |= (part := joined([name], system.links.values()))
-            parts.append([other for other in system.nodes if other in part])
-    return parts
+    return list(Reach.of(system.links).zones(system.nodes, apart_from=system.sources))
 
 
 def grounded(system: Network, context: Context) -> dict[str, NodeLaw]:
@@ -156,41 +108,21 @@ def grounded(system: Network, context: Context) -> dict[str, NodeLaw]:
     return {name: replace(law, outlets=(*law.outlets, drains[name])) for name, law in laws.items()}
 
 
-def _steps(directed: Iterable[tuple[Link, float | None]]) -> _Steps:
-    steps = []
-    for link, direction in directed:
-        if direction is not None:
-            if direction >= 0:
-                steps.append((link.from_, link.to))
-            if direction <= 0:
-                steps.append((link.to, link.from_))
-    return steps
-
-
-def _reversed(steps: _Steps) -> _Steps:
-    return [(end, start) for start, end in steps]
-
-
-def _starting_steps(system: Network, context: Context, without: Collection[str]) -> _Steps:
-    links = (link for name, link in system.links.items() if name not in without)
-    return _steps((link, link.starting_direction(context)) for link in links)
-
-
-def _unsupplied(system: Network, downstream: _Steps) -> tuple[list[str], set[str]] | None:
+def _unsupplied(system: Network, reach: Reach) -> tuple[list[str], set[str]] | None:
     """The fixed demands that no water reaches, if any, and the nodes that it does reach."""
     demands = _fixed_demands(system)
-    served = reachable(system.sources + [name for name, flow in demands.items() if flow < 0], downstream)
+    served = reach.downstream(system.sources + [name for name, flow in demands.items() if flow < 0])
     stranded = [name for name, flow in demands.items() if flow > 0 and name not in served]
     return (stranded, served) if stranded else None
 
 
-def _undrained(system: Network, downstream: _Steps) -> tuple[list[str], set[str]] | None:
+def _undrained(system: Network, reach: Reach) -> tuple[list[str], set[str]] | None:
     """The fixed inflows that have no way out, if any, and the nodes that have one."""
     demands = _fixed_demands(system)
     if not (feeding := [name for name, flow in demands.items() if flow < 0]):
         return None
     drawing = [name for name, flow in demands.items() if flow > 0]
-    served = reachable(system.sources + _taps(system) + drawing, _reversed(downstream))
+    served = reach.upstream(system.sources + nodes_with_outlets(system) + drawing)
     stranded = [name for name in feeding if name not in served]
     return (stranded, served) if stranded else None
 
@@ -198,40 +130,35 @@ def _undrained(system: Network, downstream: _Steps) -> tuple[list[str], set[str]
 def _held_by(system: Network, context: Context, status: Mapping[str, str], anchors: list[str]) -> set[str]:
     """The nodes whose heads follow from those of `anchors`, or from the setting of an active valve.
 
-    Across an active PRV, PSV or FCV, one head says nothing of the other.
+    Across an active PRV, PSV or FCV, one head says nothing of the other, just as across a closed link.
     """
-    regulators = (
-        (name, valve) for name, valve in system.valve.items() if valve.sensed or valve.type == "fcv"
-    )
-    active = {name: valve for name, valve in regulators if status[name] == "active"}
+    valves = system.valve.items()
+    active = {name: v for name, v in valves if (v.sensed or v.type == "fcv") and status[name] == "active"}
     anchors = [*anchors, *(valve.sensed for valve in active.values() if valve.sensed)]
-    return _joined_past_leaks(
-        system, context, anchors, {*active, *(n for n in status if status[n] == "closed")}
-    )
+    return _joined_when_solved(system, context, {**status, **dict.fromkeys(active, "closed")}, anchors)
 
 
-def _joined_past_leaks(system: Network, context: Context, anchors: list[str], leaking: set[str]) -> set[str]:
-    """The nodes that links other than `leaking` join to `anchors`.
+def _joined_when_solved(
+    system: Network, context: Context, status: Mapping[str, str], anchors: list[str]
+) -> set[str]:
+    """The nodes that open links join to `anchors`.
 
-    A placeholder passes less than a leak does, so it counts only towards nodes that no such link touches.
+    A closed link leaks more than a negligible pipe passes, so that pipe joins no zone beside a closed link.
     """
-    narrow = _placeholders(system, context)
-    passing = {name: link for name, link in system.links.items() if name not in leaking}
-    found = joined(anchors, (link for name, link in passing.items() if name not in narrow))
-    if not narrow:
-        return found
-    beyond = [link for link in passing.values() if link.from_ not in found and link.to not in found]
-    ends = {end for name in leaking for end in (system.links[name].from_, system.links[name].to)}
-    return joined(anchors, passing.values()) - joined(ends - found, beyond)
+    reach = Reach.solved(system.links, status)
+    found = reach.without(_negligible_pipes(system, context)).joined(anchors)
+    closed = (link for name, link in system.links.items() if status[name] == "closed")
+    beside_leaks = {end for link in closed for end in (link.from_, link.to)} - found
+    return reach.joined(found) - reach.joined(beside_leaks, avoiding=found)
 
 
-def _placeholders(system: Network, context: Context) -> set[str]:
-    """Pipes so narrow that they stand for none, as in a design problem."""
+def _negligible_pipes(system: Network, context: Context) -> set[str]:
+    """Pipes so narrow that they stand for no pipe at all, as in a design problem."""
     least = 10 * TIGHT * context.typical_flow
     return {name for name, pipe in system.pipe.items() if pipe.typical_flow < least}
 
 
-def _taps(system: Network) -> list[str]:
+def nodes_with_outlets(system: Network) -> list[str]:
     return [name for name, node in system.nodes.items() if isinstance(node, TappedNode) and node.has_outlets]
 
 
@@ -251,7 +178,7 @@ def _refusal(
     served: set[str],
     heads: Mapping[str, float] | None = None,
 ) -> CutOff:
-    zone = joined(stranded, (link for link in system.links.values() if not {link.from_, link.to} & served))
+    zone = Reach.of(system.links).joined(stranded, avoiding=served)
     barriers = [name for name, link in system.links.items() if (link.from_ in zone) != (link.to in zone)]
     ends = {end for name in barriers for end in (system.links[name].from_, system.links[name].to)}
     tanks = [f", and tank {name!r} is empty" for name in sorted(ends & context.empty)[:3]]
@@ -261,9 +188,10 @@ def _refusal(
     problem = f"the demand at {listed(stranded)} is cut off from every source"
     if _fixed_demands(system)[stranded[0]] < 0:
         problem = f"the inflow at {listed(stranded)} has no way out"
+    remedy = _shortfall(system, zone, barriers) or "; open one, or remove the demand"
     refusal = CutOff(
         f"{problem}: the links that lead there ({listed(barriers)}) are closed, point the other way or "
-        f"limit the flow{''.join(tanks)}{_shortfall(system, zone, barriers) or _OPEN_ONE}"
+        f"limit the flow{''.join(tanks)}{remedy}"
     )
     if heads:
         refusal.barriers, refusal.heads = barriers, heads

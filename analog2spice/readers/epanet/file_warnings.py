@@ -11,10 +11,10 @@ from analog2spice.system.overrides import Data
 from analog2spice.wording import listed
 
 # No real pipe is this narrow, in metres. Design problems use such bores for pipes not yet built.
-_PLACEHOLDER_BORE = 1e-3
+_NARROWEST_BORE = 1e-3
 
 
-def oddities(engine: Engine, units: Conventions, data: Data) -> Iterator[str]:
+def file_warnings(engine: Engine, units: Conventions, data: Data) -> Iterator[str]:
     yield from engine.cleaned.notes
     yield from ignored_rows(engine.cleaned, data)
     if engine.sorted_curves:
@@ -34,10 +34,10 @@ def _has_pressure_settings(data: Data) -> bool:
 
 
 def _pipes(pipes: Data, units: Conventions) -> Iterator[str]:
-    real = {name: pipe for name, pipe in pipes.items() if pipe["diameter"] >= _PLACEHOLDER_BORE}
+    real = {name: pipe for name, pipe in pipes.items() if pipe["diameter"] >= _NARROWEST_BORE}
     if narrow := [name for name in pipes if name not in real]:
         yield (
-            f"The diameter of pipe {listed(narrow)} is less than 1 mm, as for a placeholder; "
+            f"The diameter of pipe {listed(narrow)} is less than 1 mm, as for a pipe not yet built; "
             f"[PIPES] takes diameters in {'millimetres' if units.metric else 'inches'}"
         )
     if rough := [name for name, pipe in real.items() if pipe.get("roughness", 0) > pipe["diameter"] / 2]:

@@ -1,4 +1,4 @@
-"""Slips in a person's SPICE that ngspice passes over in silence, or explains badly."""
+"""Common mistakes in hand-written SPICE that ngspice accepts without a warning, or explains badly."""
 
 import re
 from collections import Counter
@@ -17,8 +17,8 @@ _REWRITTEN = {
 }
 
 
-def check_slips(cards: Sequence[Card]) -> None:
-    """Refuses what cannot be what was meant."""
+def check_mistakes(cards: Sequence[Card]) -> None:
+    """Raises InputError at the first card that is certainly a mistake."""
     defined = {card.text.lower().split()[1].partition("(")[0] for card in cards if card.keyword == ".func"}
     for card in cards:
         text = card.text.lower()
@@ -62,7 +62,7 @@ def misread_numbers(cards: Sequence[Card]) -> Iterator[str]:
             values += [
                 (card.keyword, word) for word in card.text.split()[1 if card.keyword == ".tran" else 3 :]
             ]
-        yield from (card.remark(doubt) for key, value in values if (doubt := misreading(key.lower(), value)))
+        yield from (card.message(why) for key, value in values if (why := misreading(key.lower(), value)))
 
 
 def misreading(key: str, value: str) -> str:
@@ -88,4 +88,4 @@ def loose_nets(cards: Sequence[Card], read: Container[str] = ()) -> Iterator[str
         for card in (card for card in scope if card.keyword[0] in "xrcld"):
             for net in card.words[1 : -1 if card.keyword[0] == "x" else 3]:
                 if uses[net] == 1 and net not in shared and net not in read:
-                    yield card.remark(f"nothing else is wired to the net {net}; is it misspelt?")
+                    yield card.message(f"nothing else is wired to the net {net}; is it misspelt?")
