@@ -1,4 +1,7 @@
-"""The tables of a system as the text of a system file."""
+"""The tables of a system as the text of a system file.
+
+tomlkit is not used: it takes 1.8 s to write the tables of the network Net6, and all of `to_toml` 0.2 s.
+"""
 
 import json
 import re
