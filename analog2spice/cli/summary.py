@@ -41,7 +41,9 @@ def _span(result: Result) -> str:
 
 
 def _extremes(result: Result) -> None:
-    shown = [key for kind in SIGNAL_QUANTITIES for key in tables.liveliest(result, kind, _MOST_OF_A_KIND)]
+    shown = [
+        key for kind in SIGNAL_QUANTITIES for key in tables.widest_swinging(result, kind, _MOST_OF_A_KIND)
+    ]
     terminal.print_table(tables.extremes(result, shown), most=len(shown))
     if left_out := len(result.signals) - len(shown):
         print(f"... and {left_out:,} signals that swing less; -o DIR and --json give all")
@@ -56,7 +58,7 @@ def _period(result: Result) -> None:
     _table(period_tables.pumps(result))
     _table(period_tables.costs(result))
     headings, *rows = period_tables.lowest_pressures(result, hours)
-    chosen = period_tables.most_pressed(result)[:_MOST_PRESSURES]
+    chosen = period_tables.junctions_by_pressure(result)[:_MOST_PRESSURES]
     _table([headings, *(row for row in rows if row[0] in chosen)])
     events = period_tables.events(result, hours)
     _table(events if any(row[3] is not None for row in events[1:]) else [row[:3] for row in events])

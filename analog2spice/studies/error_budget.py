@@ -15,6 +15,7 @@ from analog2spice.results.result import Result
 from analog2spice.solving.ngspice import run_circuit
 from analog2spice.solving.policy import solve
 from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.signals import by_kind, parse
 from analog2spice.system.system import System
 
 # Single units are tried from the worst kind downwards, up to this many runs.
@@ -98,19 +99,19 @@ def error_budget(result: Result) -> ErrorBudget | None:
     unscaled = system.with_values({"simulation.parts": "ideal", "simulation.scales": {}})
     ideal = _sampled(solve(unscaled).traces, system)
     context, chosen = circuit.context, [key for key in ideal if key in result.signals] or list(ideal)
-    by_kind: dict[str, list[str]] = {}
+    sizes, found = typical_sizes(circuit.model), by_kind({key: ideal[key] for key in chosen})
+    compared = {kind: found[kind] for kind in sizes if kind in found}
     swings: dict[str, float] = {}
-    for kind, typical in typical_sizes(circuit.model).items():
-        if keys := [key for key in chosen if key.startswith(f"{kind}:")]:
-            by_kind[kind], rows = keys, np.array([ideal[key] for key in keys])
-            swings |= dict.fromkeys(keys, widest_swing(kind, rows, context.steady, typical))
+    for kind, traces in compared.items():
+        swing = widest_swing(kind, np.array(list(traces.values())), context.steady, sizes[kind])
+        swings |= dict.fromkeys(map(str, traces), swing)
 
     def share(cause: str, signals: Signals, reference: Signals) -> Share:
         gaps = {
             key: float(np.quantile(np.abs(signals[key] - reference[key]), _MOST_OF_THE_TIME)) / swing
             for key, swing in swings.items()
         }
-        errors = {kind: max(gaps[key] for key in keys) for kind, keys in by_kind.items()}
+        errors = {kind: max(gaps[key] for key in keys) for kind, keys in compared.items()}
         return Share(cause, errors, max(gaps, key=lambda key: gaps[key]))
 
     def with_real(units: Collection[Unit]) -> Signals:
@@ -138,7 +139,7 @@ def _sampled(traces: Traces, system: System) -> Signals:
     return {
         key: np.asarray(np.interp(times, traces.time, values))
         for key, values in traces.values.items()
-        if key.startswith(("head:", "flow:", "speed:"))
+        if parse(key).kind in ("head", "flow", "speed")
     }
 
 

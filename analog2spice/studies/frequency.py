@@ -25,6 +25,7 @@ from analog2spice.spice.supervision import Progress, supervised
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.model import Model
 from analog2spice.system.network.elastic import ElasticPipes
+from analog2spice.system.signals import parse
 from analog2spice.system.system import System
 from analog2spice.wording import nearest
 
@@ -148,7 +149,7 @@ def _check_bias(circuit: Analog, start: dict[str, float]) -> None:
     """The AC analysis finds its own operating point, which must be the state that a run starts from."""
     sizes = {"head": circuit.context.typical_head, "flow": circuit.context.typical_flow}
     for key, value in _operating_point(circuit).items():
-        if (size := sizes.get(key.partition(":")[0])) and abs(value - start[key]) > 1e-3 * size:
+        if (size := sizes.get(parse(key).kind)) and abs(value - start[key]) > 1e-3 * size:
             raise SimulationError(
                 f"the small-signal circuit settles with {key} at {value:.5g}, not at {start[key]:.5g}; "
                 "the system may have more than one steady state, so check its pump curves and valves"

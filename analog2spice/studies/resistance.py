@@ -25,7 +25,7 @@ from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.laws.expressions import as_expr
 from analog2spice.system.model import Model
 from analog2spice.system.network.reach import Reach
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import parse
 from analog2spice.system.steady_controls import steady_system
 from analog2spice.system.system import System
 from analog2spice.wording import listed, nearest
@@ -120,9 +120,7 @@ def curve(
         warnings.append(f"Pump {pump!r} {state}, so it has no duty point")
     warnings += _told(sweep, flows, steady)
     kept = np.array([index not in sweep.refusals for index in range(len(flows))])
-    signals = {
-        key: row[kept] for key, row in sweep.values.items() if key.partition(":")[0] in SIGNAL_QUANTITIES
-    }
+    signals = {key: row[kept] for key, row in sweep.values.items() if parse(key).is_reported}
     head, given = _rise(signals, out_of, into), None if given is None else given[kept]
     return Curve(system, pump, node, flows[kept], head, given, duty, signals, sweep.netlist, warnings)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from analog2spice.errors import InputError
 from analog2spice.results.output.csv_text import csv_text
-from analog2spice.results.output.tables import heading, liveliest, unit_of
+from analog2spice.results.output.tables import heading, unit_of, widest_swinging
 from analog2spice.results.result import Result
 from analog2spice.solving.simulation import simulate
 from analog2spice.studies.values import Axis, axis_of
@@ -136,12 +136,12 @@ def run_once(
     return SweepRun(values, None, warnings, tuple(result.signals), np.array(reach), traces)
 
 
-def worth_plotting(result: Result) -> list[str]:
+def worth_plotting(result: Result) -> Sequence[str]:
     """The first of those recorded, or else those of each main kind that swing furthest."""
     if result.system.simulation.record:
         return list(result.signals)[:MOST_PLOTTED_SIGNALS]
     most = {"head": 2, "flow": 2, "speed": 1, "air_volume": 1}
     if result.period and result.of_kind("level"):
         most = {"level": 4, "pressure": 1}
-    keys = [key for kind, count in most.items() for key in liveliest(result, kind, count)]
+    keys = [key for kind, count in most.items() for key in widest_swinging(result, kind, count)]
     return [key for key in keys if result.extremes[key].max > result.extremes[key].min] or keys[:1]

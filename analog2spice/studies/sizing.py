@@ -18,7 +18,7 @@ from analog2spice.spice.supervision import Progress, supervised
 from analog2spice.studies.values import ends_of
 from analog2spice.system.network.ratings import allowed_pressures
 from analog2spice.system.network.schedules import schedules
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import Signal
 from analog2spice.system.system import System
 from analog2spice.system.units.parsing import UnitError, parse_number, to_si
 from analog2spice.wording import hours_and_minutes
@@ -32,7 +32,7 @@ _RUNS_DRY = "so air would enter"
 
 @dataclass(frozen=True)
 class _Bound:
-    signal: str
+    signal: Signal
     is_floor: bool
     level: float
 
@@ -97,7 +97,9 @@ def size(
             "or pipes with a pressure_rating or a lowest_pressure"
         )
     if record := system.simulation.record:
-        system = system.with_values({"simulation.record": [*record, *(bound.signal for bound in bounds)]})
+        system = system.with_values(
+            {"simulation.record": [*record, *(str(bound.signal) for bound in bounds)]}
+        )
     deadline = time.monotonic() + (time_limit or np.inf)
     faults: list[tuple[float, Analog2SpiceError]] = []
     best: list[tuple[float, float, Result]] = []
@@ -166,16 +168,16 @@ def _trial(system: System, key: str, value: float | str) -> System:
 
 def _bound(text: str, system: System) -> _Bound:
     match = re.fullmatch(r"\s*([^:<>]+):(.+)([<>])=?([^<>]+)", text, re.DOTALL)
-    if not match or (kind := match[1].strip().lower()) not in SIGNAL_QUANTITIES:
+    if not match or not (signal := Signal.of(match[1].strip().lower(), match[2].strip())).is_reported:
         raise InputError(f'{text!r} is no bound; write it like "head:vessel > 120 ft", in quotes')
     try:
         if re.fullmatch(r"[-+\d.,eE]+", level := match[4].strip()):
             number = parse_number(level)
         else:
-            number = to_si(level, SIGNAL_QUANTITIES[kind], system.fluid.weight)
+            number = to_si(level, signal.quantity, system.fluid.weight)
     except UnitError as error:
         raise InputError(f"bound {text!r}: {error}") from None
-    return _Bound(f"{kind}:{match[2].strip()}", match[3] == ">", number)
+    return _Bound(signal, match[3] == ">", number)
 
 
 def _summary(key: str, value: str, place: int | None, span: str, bounds: list[_Bound], result: Result) -> str:

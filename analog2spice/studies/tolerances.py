@@ -24,9 +24,10 @@ from analog2spice.studies.parallel import SECONDS_PER_RUN, check_limits, finishe
 from analog2spice.studies.values import MAX_RUNS
 from analog2spice.system.fields import read_argument
 from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.signals import parse
 
 # These only step, so that a switch a moment late would be wrong by their whole swing.
-_COMMANDS = ("pattern:", "closed:", "setting:")
+_STEPPING = ("pattern", "closed", "setting")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,9 +107,8 @@ def tolerance(
     circuit = nominal._circuit
     assert isinstance(circuit, Computer)
     scatter(circuit, seed, **spread)  # Refuses bad tolerances once, not in every run.
-    if not (
-        keys := [key for key in nominal.signals if key in circuit.probes and not key.startswith(_COMMANDS)]
-    ):
+    keys = [key for key in nominal.signals if key in circuit.probes and parse(key).kind not in _STEPPING]
+    if not keys:
         raise InputError("simulation.record names no voltage of the op-amp circuit; add a head or a flow")
     copy = partial(_run_copy, circuit, keys, nominal.time, spread, time_limit)
     tasks = ((number, partial(copy, (seed, number))) for number in range(runs))

@@ -9,9 +9,10 @@ from analog2spice.circuits.opamp.patch import Patch, Unit
 from analog2spice.circuits.opamp.values import loaded_ratio
 from analog2spice.circuits.opamp.wiring import is_stabilised
 from analog2spice.results.output.csv_text import csv_text
+from analog2spice.results.output.tables import unit_of
 from analog2spice.results.result import Result
 from analog2spice.spice.circuit import Device
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import parse
 from analog2spice.views.board import Board, Component, Item
 from analog2spice.views.figures import png
 from analog2spice.views.that_panel import panel_figure
@@ -159,8 +160,8 @@ def _signals(circuit: Computer) -> Rows:
     rows: Rows = [["signal", "unit", "read at", "reading in", "zero", "scale"]]
     rows.append(["time", "s", f"a run of {analysis.stop:g} s", "s", 0.0, 1 / analysis.time_scale])
     for key, probe in circuit.probes.items():
-        if probe.vector and (quantity := SIGNAL_QUANTITIES.get(key.partition(":")[0])):
-            symbol, size = circuit.system.display_unit(quantity)
+        if probe.vector and parse(key).is_reported:
+            symbol, size = unit_of(circuit.system, key)
             place = str(jacks.get(probe.vector, probe.vector))
             rows.append([key, symbol, place, "V", probe.offset / size, probe.scale / size])
     return rows

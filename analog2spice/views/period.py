@@ -5,10 +5,11 @@ from matplotlib.figure import Figure
 
 from analog2spice.results.output import period_tables
 from analog2spice.results.output.csv_text import csv_text
-from analog2spice.results.output.tables import heading, liveliest, shown, unit_of
+from analog2spice.results.output.tables import heading, shown, unit_of, widest_swinging
 from analog2spice.results.reading.energy import JOULES_PER_KWH
 from analog2spice.results.result import Result
 from analog2spice.system.period.prices import is_priced
+from analog2spice.system.signals import Signal
 from analog2spice.views.figures import legend_beside, literal, stacked, time_axis
 
 _MOST_TANKS, _MOST_PUMPS, _MOST_NODES = 10, 20, 4
@@ -29,9 +30,9 @@ def files(result: Result) -> dict[str, str | bytes]:
 def period_plot(result: Result) -> Figure | None:
     """Tank levels above the pumps' states and the lowest pressures; None if there is none of these."""
     assert result.period and result.time is not None
-    levels, pumps = liveliest(result, "level", _MOST_TANKS), min(len(result.period.pumps), _MOST_PUMPS)
-    pressed = (f"pressure:{name}" for name in period_tables.most_pressed(result))
-    pressures = [key for key in pressed if key in result.signals][:_MOST_NODES]
+    levels, pumps = widest_swinging(result, "level", _MOST_TANKS), min(len(result.period.pumps), _MOST_PUMPS)
+    lowest = (Signal.of("pressure", name) for name in period_tables.junctions_by_pressure(result))
+    pressures = [key for key in lowest if key in result.signals][:_MOST_NODES]
     heights = [3.0] * bool(levels) + [0.3 + 0.25 * pumps] * bool(pumps) + [2.0] * bool(pressures)
     if not (levels or pressures):
         return None
@@ -47,20 +48,20 @@ def period_plot(result: Result) -> Figure | None:
     return figure
 
 
-def _lines(panel: Axes, result: Result, signals: list[str], kind: str, title: str) -> None:
+def _lines(panel: Axes, result: Result, signals: list[Signal], kind: str, title: str) -> None:
     for key in signals:
-        panel.plot(result.time, shown(result, key), linewidth=1.3, label=literal(key.partition(":")[2][:30]))  # type: ignore[arg-type]
+        panel.plot(result.time, shown(result, key), linewidth=1.3, label=literal(key.element[:30]))  # type: ignore[arg-type]
     panel.set_ylabel(heading(result.system, kind))
     legend_beside(panel, title)
 
 
-def _levels(panel: Axes, result: Result, levels: list[str]) -> None:
+def _levels(panel: Axes, result: Result, levels: list[Signal]) -> None:
     count, size = len(result.of_kind("level")), unit_of(result.system, "level")[1]
     _lines(panel, result, levels, "level", "tanks" if count == len(levels) else f"widest swings of {count}")
     for key, line in zip(levels, list(panel.lines), strict=True):
-        tank = result.system.tank.get(name := key.partition(":")[2])
-        for event in result.events if tank else ():
-            if tank and event.element == name and event.change in ("full", "empty"):
+        tank = result.system.tank.get(key.element)
+        for event in result.events:
+            if tank and event.element == key.element and event.change in ("full", "empty"):
                 level, marker = (tank.max_level, "^") if event.change == "full" else (tank.min_level, "v")
                 panel.plot(event.time, (level or 0) / size, marker, color=line.get_color(), markersize=5)
 

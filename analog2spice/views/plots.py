@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 from matplotlib.figure import Figure
 
-from analog2spice.results.output.tables import UNDEFINED, defined, heading, liveliest, shown, unit_of
+from analog2spice.results.output.tables import UNDEFINED, defined, heading, shown, unit_of, widest_swinging
 from analog2spice.results.result import Result
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import SIGNAL_QUANTITIES, Signal
 from analog2spice.views.figures import legend_beside, literal, stacked, time_axis
 from analog2spice.views.period import period_plot
 
@@ -31,23 +31,23 @@ def overview(result: Result) -> Figure:
 def waveforms(result: Result) -> Figure:
     """A panel against time for each kind of signal. An element keeps its colour from panel to panel."""
     assert result.time is not None
-    groups: dict[str, list[str]] = {}
+    groups: dict[str, list[Signal]] = {}
     for kind in SIGNAL_QUANTITIES:
-        if keys := liveliest(result, kind, _MOST_LINES):
+        if keys := widest_swinging(result, kind, _MOST_LINES):
             groups.setdefault(_DRAWN_WITH.get(kind, kind), []).extend(keys)
     figure, panels = stacked(result.system.title, len(groups), height=2.1 if len(groups) > 2 else 3.2)
     colours: dict[str, int] = {}
     for panel, (kind, keys) in zip(panels, groups.items(), strict=True):
-        _choose_colours(colours, [key.partition(":")[2] for key in keys])
+        _choose_colours(colours, [key.element for key in keys])
         for key in keys:
-            own_kind, _, name = key.partition(":")
+            name = literal(key.element[:30]) + _ROLES.get(key.kind, "")
             panel.plot(
                 result.time,
                 values := shown(result, key),
-                "--" if own_kind != kind else "-",
-                color=f"C{colours[name]}",
+                "--" if key.kind != kind else "-",
+                color=f"C{colours[key.element]}",
                 linewidth=1.3,
-                label=literal(name[:30]) + _ROLES.get(own_kind, "") + _GAPS * bool(np.isnan(values).any()),
+                label=name + _GAPS * bool(np.isnan(values).any()),
             )
         panel.set_ylabel(heading(result.system, kind).replace("_", " "))
         panel.margins(x=0)

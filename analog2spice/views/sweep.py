@@ -15,6 +15,7 @@ from analog2spice.studies.journal import TABLE, UNFINISHED_TABLE
 from analog2spice.studies.runs import MOST_PLOTTED_SIGNALS
 from analog2spice.studies.sweeping import Sweep
 from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.signals import parse
 from analog2spice.views.figures import literal, png, stacked, time_axis
 
 _OVERLAY, _EXTREMES, _CONTOURS = "sweep.png", "sweep-extremes.png", "sweep-contours.png"
@@ -46,8 +47,8 @@ def plotted_signals(sweep: Sweep) -> list[str]:
     chosen = {key for key, _ in traced.most_common(MOST_PLOTTED_SIGNALS)}
     if not chosen and not sweep._plan.system.simulation.record:
         sample = [run.max for run in sweep.runs[:: len(sweep.runs) // 50 + 1] if not run.error]
-        for kind in ("head:", "flow:"):
-            keys = [key for key in sweep.signals if key.startswith(kind) and sample]
+        for kind in ("head", "flow"):
+            keys = [key for key in sweep.signals if parse(key).kind == kind and sample]
             chosen |= set(sorted(keys, key=lambda key: -np.ptp([row.get(key, 0) for row in sample]))[:2])
     return [key for key in sweep.signals if key in chosen] or sweep.signals[:MOST_PLOTTED_SIGNALS]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from analog2spice.circuits.opamp.assembly import Computer
 from analog2spice.circuits.opamp.that import SLOW_FARADS, UNIT_OHMS, panel_labels
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import SIGNAL_QUANTITIES, parse
 
 RECORDER = "XYZU"
 # The jack at each of a subcircuit's inputs. None is a summing junction, which resistors stand in front of.
@@ -76,6 +76,6 @@ class Panel:
 
     def _recorded(self) -> Iterator[Cord]:
         probes, record = self._circuit.probes, self._circuit.system.simulation.record
-        keys = record or [key for kind in SIGNAL_QUANTITIES for key in probes if key.startswith(f"{kind}:")]
+        keys = record or [key for kind in SIGNAL_QUANTITIES for key in probes if parse(key).kind == kind]
         nets = dict.fromkeys(probes[key].vector for key in keys if key in probes and probes[key].vector)
         return (self._cord(net, "OUT", jack) for net, jack in zip(nets, RECORDER, strict=False))

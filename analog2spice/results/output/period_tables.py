@@ -74,7 +74,7 @@ def lowest_pressures(result: Result, clock: Clock = SECONDS) -> Rows:
     return [("node", "kind", f"lowest pressure [{unit}]", f"at [{clock[0]}]"), *rows]
 
 
-def most_pressed(result: Result) -> list[str]:
+def junctions_by_pressure(result: Result) -> list[str]:
     """The junctions that draw water, or else all, the one with the lowest pressure first."""
     assert result.period
     lowest, junctions = result.period.lowest_pressure, result.system.junction

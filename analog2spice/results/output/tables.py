@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analog2spice.results.result import Extremes, Result
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import Signal, parse, parsed
 from analog2spice.system.system import System
 
 Cell = str | float | None
@@ -21,7 +21,7 @@ _LINK_KINDS = ("flow", "velocity", "loss", "speed", "torque", "pump_torque", "cu
 
 def unit_of(system: System, signal: str) -> tuple[str, float]:
     """The display unit of a signal, or of a kind of signal, and its size in SI."""
-    return system.display_unit(SIGNAL_QUANTITIES[signal.partition(":")[0]])
+    return system.display_unit(parse(signal).quantity)
 
 
 def heading(system: System, signal: str) -> str:
@@ -31,13 +31,13 @@ def heading(system: System, signal: str) -> str:
 def shown(result: Result, signal: str) -> Any:
     """A signal in its display unit, with NaN wherever it rests on a head that is not defined."""
     values = result[signal] / unit_of(result.system, signal)[1]
-    if (undefined := _undefined(result, signal)) is None:
+    if (undefined := _undefined(result, parse(signal))) is None:
         return values
     return math.nan if result.time is None else np.where(undefined, np.nan, values)
 
 
-def _undefined(result: Result, signal: str) -> NDArray[np.bool_] | None:
-    kind, _, name = signal.partition(":")
+def _undefined(result: Result, signal: Signal) -> NDArray[np.bool_] | None:
+    kind, name = signal.kind, signal.element
     if kind == "loss" and result.status[name] == "closed":
         link = result.system.links[name]
         return result._shut_off.get(link.from_, result._shut_off.get(link.to))
@@ -49,7 +49,7 @@ def defined(result: Result, kind: str) -> dict[str, Any]:
     values = result.of_kind(kind)
     if not result._shut_off:
         return values
-    return {name: value for name, value in values.items() if _undefined(result, f"{kind}:{name}") is None}
+    return {name: values[name] for name in values if _undefined(result, Signal.of(kind, name)) is None}
 
 
 def time_series(result: Result) -> Rows:
@@ -62,7 +62,7 @@ def time_series(result: Result) -> Rows:
 
 def extremes(result: Result, signals: Iterable[str]) -> Rows:
     rows: Rows = [("signal", "start", "min", "at [s]", "max", "at [s]", "end")]
-    for key in signals:
+    for key in parsed(signals):
         size, reach = unit_of(result.system, key)[1], _reach(result, key)
         start, end = (
             UNDEFINED if math.isnan(value) else value for value in shown(result, key)[[0, -1]].tolist()
@@ -74,7 +74,7 @@ def extremes(result: Result, signals: Iterable[str]) -> Rows:
     return rows
 
 
-def _reach(result: Result, signal: str) -> Extremes | None:
+def _reach(result: Result, signal: Signal) -> Extremes | None:
     """The extremes over the times at which a signal is defined, if it ever is."""
     if (undefined := _undefined(result, signal)) is None:
         return result.extremes[signal]
@@ -119,9 +119,9 @@ def _by_element(
     return rows
 
 
-def liveliest(result: Result, kind: str, most: int) -> list[str]:
+def widest_swinging(result: Result, kind: str, most: int) -> list[Signal]:
     """The signals of one kind, or where there are too many, those that swing furthest."""
-    keys = [f"{kind}:{name}" for name in result.of_kind(kind)]
+    keys = [Signal.of(kind, name) for name in result.of_kind(kind)]
     swings = {key: reach.max - reach.min if (reach := _reach(result, key)) else -1.0 for key in keys}
     chosen = set(sorted(keys, key=lambda key: -swings[key])[:most])
     return [key for key in keys if key in chosen]

@@ -10,13 +10,14 @@ from analog2spice.circuits.opamp.assembly import Computer
 from analog2spice.circuits.opamp.patch import Unit
 from analog2spice.circuits.tube.mask import MOST_CURRENT
 from analog2spice.circuits.tube.triode import TRIODE_6G6
-from analog2spice.results.output.tables import liveliest, shown, unit_of
+from analog2spice.results.output.tables import shown, unit_of, widest_swinging
 from analog2spice.results.reading.traces import sampled
 from analog2spice.results.result import Result
 from analog2spice.solving.live import Watched
 from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.signals import Signal, by_kind
 from analog2spice.views.lab.sliders import unit_text
-from analog2spice.views.schematics.lettering import spoken
+from analog2spice.views.schematics.lettering import electrical_unit, spoken
 from analog2spice.views.tube import stages_of
 
 _MOST_POINTS = 2400
@@ -26,17 +27,18 @@ _MOST_OF_A_KIND, _MOST_NETS, _MOST_TUBES = 300, 400, 8
 def scope_data(watched: Watched) -> dict[str, Any]:
     """A wire's reading is `zero` + `per` × its volts or amperes. Some have no `per`."""
     result, circuit = watched.result, watched.circuit
-    wires = {key: _signal(watched, key) for key in _offered(result)}
+    offered = list(_offered(result))
+    wires: dict[str, dict[str, Any]] = {key: _signal(watched, key) for key in offered}
     nets = {probe.vector: key for key in reversed(wires) if (probe := circuit.probes.get(key))}
     for unit in circuit.patch.units[:_MOST_NETS] if isinstance(circuit, Computer) else ():
         # A net may carry several signals, as when a pump and its check valve have one flow.
-        carried = [key for key in wires if (probe := circuit.probes.get(key)) and probe.vector == unit.name]
-        if own := [key for key in carried if key.partition(":")[2] == unit.owner[1]] or carried:
+        carried = [key for key in offered if (probe := circuit.probes.get(key)) and probe.vector == unit.name]
+        if own := [key for key in carried if key.element == unit.owner[1]] or carried:
             nets[unit.name] = own[0]
         else:
             nets[unit.name] = f"net:{unit.name}"
             wires[nets[unit.name]] = _net(watched, unit)
-    time_unit, seconds = ("h", 3600) if result.period else ("s", 1)
+    time_unit, seconds = result.system.analysis.time_unit
     return {
         "time": None if result.time is None else _packed(_thinned_times(result.time) / seconds),
         "timeUnit": time_unit,
@@ -48,17 +50,17 @@ def scope_data(watched: Watched) -> dict[str, Any]:
     }
 
 
-def _offered(result: Result) -> Iterator[str]:
-    for kind in dict.fromkeys(key.partition(":")[0] for key in result.signals):
+def _offered(result: Result) -> Iterator[Signal]:
+    for kind, signals in by_kind(result.signals).items():
         if result.time is None:
-            yield from [f"{kind}:{name}" for name in result.of_kind(kind)][:_MOST_OF_A_KIND]
+            yield from list(signals)[:_MOST_OF_A_KIND]
         else:
-            yield from liveliest(result, kind, _MOST_OF_A_KIND)
+            yield from widest_swinging(result, kind, _MOST_OF_A_KIND)
 
 
 def _suggested(result: Result) -> list[str]:
     """A head and a flow that swing far, or else a head that is not fixed and the largest flow."""
-    if result.period and (levels := liveliest(result, "level", 2)):
+    if result.period and (levels := widest_swinging(result, "level", 2)):
         return [*levels, *(f"flow:{name}" for name in list(result.system.pump)[:1])]
     if result.time is not None:
         stores = [f"head:{name}" for name in (*result.system.tank, *result.system.air_chamber)]
@@ -66,22 +68,23 @@ def _suggested(result: Result) -> list[str]:
         def interest(key: str) -> float:
             return (result.extremes[key].max - result.extremes[key].min) * (3 if key in stores else 1)
 
-        return [max((f"head:{name}" for name in result.head), key=interest), *liveliest(result, "flow", 1)]
+        return [
+            max((f"head:{name}" for name in result.head), key=interest),
+            *widest_swinging(result, "flow", 1),
+        ]
     free = [name for name in result.head if name not in result.system.sources]
     largest = sorted(result.flow, key=lambda name: -abs(result.flow[name]))
     return [f"head:{name}" for name in free[:1]] + [f"flow:{name}" for name in largest[:1]]
 
 
-def _signal(watched: Watched, key: str) -> dict[str, Any]:
+def _signal(watched: Watched, key: Signal) -> dict[str, Any]:
     result, circuit = watched.result, watched.circuit
-    kind, _, name = key.partition(":")
     unit, size = unit_of(result.system, key)
-    wire = _wire(f"{spoken(kind)} · {name}", unit, np.atleast_1d(shown(result, key)))
+    wire = _wire(f"{spoken(key.kind)} · {key.element}", unit, np.atleast_1d(shown(result, key)))
     if (reach := result.extremes.get(key)) and wire["defined"]:
         wire |= {"min": reach.min / size, "max": reach.max / size}
     if (probe := circuit.probes.get(key)) and probe.vector and probe.exponent == 1:
-        electrical = "A" if "#branch" in probe.vector or probe.vector.startswith("@") else "V"
-        wire |= {"per": probe.scale / size, "zero": probe.offset / size, "electrical": electrical}
+        wire |= {"per": probe.scale / size, "zero": probe.offset / size, "electrical": electrical_unit(probe)}
     return wire
 
 

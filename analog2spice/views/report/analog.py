@@ -6,6 +6,7 @@ from analog2spice.circuits.tube.stage import Stage
 from analog2spice.circuits.tube.swing import BUCKING_VOLTS, STANDING_CURRENT
 from analog2spice.spice.circuit import Circuit
 from analog2spice.system.laws.expressions import Expr
+from analog2spice.system.signals import parse
 from analog2spice.views.report.laws import FRICTION, Law, Laws
 from analog2spice.views.report.notation import in_numbers, scaled
 from analog2spice.views.report.run import Run
@@ -34,8 +35,8 @@ def _meters(laws: Laws) -> dict[Expr, Expr]:
     """A flow is a current, and anything else a voltage."""
     found = {symbol("h", "f"): _FRICTION}
     for letter, key in laws.signals.items():
-        what, _, of = key.partition(":")
-        state = (what.partition(".")[2] or f"{what},{of}").replace("_", " ")
+        signal = parse(key)
+        state = (signal.kind.partition(".")[2] or f"{signal.kind},{signal.element}").replace("_", " ")
         if letter.data.letter in ("Q", "H"):
             found[letter] = symbol("i" if letter.data.letter == "Q" else "v", letter.data.subscript)
         else:

@@ -50,7 +50,7 @@ def _gist(run: Run) -> str:
     if run.result.period.pumps:
         cost = f" and costs {figure(pumping.cost)}" * is_priced(run.result.system)
         said.append(f"Pumping takes {figure(pumping.energy / JOULES_PER_KWH, 4)} kWh{cost}.")
-    for name in period_tables.most_pressed(run.result)[:1]:
+    for name in period_tables.junctions_by_pressure(run.result)[:1]:
         lowest = run.result.period.lowest_pressure[name]
         pressure = run.amount(lowest.pressure, "pressure", 4)
         said.append(f"The pressure at “{name}” falls lowest, to {pressure} at {HOURS[1](lowest.time)}.")

@@ -9,11 +9,11 @@ import numpy as np
 from analog2spice.results.output import tables
 from analog2spice.results.output.tables import unit_of
 from analog2spice.results.reading.ratings import rating_rows, verdict
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import SIGNAL_QUANTITIES, Signal, by_kind
 from analog2spice.views.report.charts import MOST_POINTS, Chart, Series, chart
-from analog2spice.views.report.run import Run, electrical_unit, figure
+from analog2spice.views.report.run import Run, figure
 from analog2spice.views.report.tables import IN_FILES, MOST_ROWS, Table, left_out, table
-from analog2spice.views.schematics.lettering import spoken
+from analog2spice.views.schematics.lettering import electrical_unit, spoken
 
 _MOST_LINES, _MOST_BARS, _MOST_EXTREMES, _MOST_LEADING, _MOST_RATED = 4, 24, 8, 2, 12
 
@@ -64,8 +64,7 @@ def answer(run: Run) -> Answer:
 
 def _kinds(run: Run) -> list[str]:
     """Those that the circuit carries. A pressure, say, only repeats a head, unless it was asked for."""
-    present = {key.partition(":")[0] for key in run.result.signals}
-    carried = {key.partition(":")[0] for key in run.circuit.probes}
+    present, carried = by_kind(run.result.signals), by_kind(run.circuit.probes)
     return [
         kind
         for kind in dict.fromkeys(("head", "output", *SIGNAL_QUANTITIES))
@@ -76,24 +75,22 @@ def _kinds(run: Run) -> list[str]:
 def _transient(run: Run) -> Answer:
     result, found = run.result, Answer()
     assert result.time is not None
-    chosen = [key for kind in _kinds(run) for key in tables.liveliest(result, kind, _MOST_LINES)]
+    chosen = [key for kind in _kinds(run) for key in tables.widest_swinging(result, kind, _MOST_LINES)]
     moving = [key for key in chosen if _moves(run, key)] or chosen
     # Signals share a chart only where one axis of volts is true for them all.
     groups = defaultdict(list)
     for key in moving:
         probe = run.probe(key)
-        groups[key.partition(":")[0], probe and (probe.offset, probe.scale, electrical_unit(probe))].append(
-            key
-        )
+        groups[key.kind, probe and (probe.offset, probe.scale, electrical_unit(probe))].append(key)
     led: list[str] = []
-    clock, tick = ("h", 3600) if result.period else ("s", 1)
+    clock, tick = run.system.analysis.time_unit
     for (kind, scale), keys in groups.items():
         unit, size = unit_of(run.system, kind)
         series = [_series(run, key) for key in keys]
         meter = (scale[0] / size, scale[1] / size) if scale else None
         leads = len(led) < _MOST_LEADING and kind not in led and not result.period
         led += [kind] * leads
-        drawn = chart(("time", clock), result.time / tick, (kind.replace("_", " "), unit), series, meter)
+        drawn = chart(("time", clock), result.time / tick, (spoken(kind), unit), series, meter)
         (found.leading if leads else found.charts).append(drawn)
     found.gist = " ".join(_swing(run, kind) for kind in led if kind != "output")
     if result.envelope and result.envelope[-1].distance:
@@ -104,17 +101,19 @@ def _transient(run: Run) -> Answer:
         found.notes.append(
             f"Of the {len(result.time):,} output times, a chart keeps each short stretch's extremes."
         )
-    listed = [key for kind in SIGNAL_QUANTITIES for key in tables.liveliest(result, kind, _MOST_EXTREMES)]
-    listed += [key for key in result.signals if key not in listed]
-    rows = tables.extremes(result, listed)
+    listed = [
+        key for kind in SIGNAL_QUANTITIES for key in tables.widest_swinging(result, kind, _MOST_EXTREMES)
+    ]
+    rows = tables.extremes(result, dict.fromkeys([*listed, *result.signals]))
     found.tables.append(table("Extremes", rows, f"They swing less. {IN_FILES}"))
     return found
 
 
 def _swing(run: Run, kind: str) -> str:
     """The highest and the lowest value among the signals of a kind that move."""
-    keys = [key for key in run.result.extremes if key.startswith(f"{kind}:")]
-    reach = {key.partition(":")[2]: run.result.extremes[key] for key in keys if _moves(run, key)}
+    reach = {
+        key.element: each for key, each in by_kind(run.result.extremes)[kind].items() if _moves(run, key)
+    }
     if not reach:
         return f"No {spoken(kind)} changes."
     top, bottom = max(reach, key=lambda name: reach[name].max), min(reach, key=lambda name: reach[name].min)
@@ -135,13 +134,13 @@ def _envelope(run: Run) -> Chart:
     return chart(("distance along the route", along), distances, ("head", unit), series)
 
 
-def _moves(run: Run, key: str) -> bool:
+def _moves(run: Run, key: Signal) -> bool:
     reach = run.result.extremes[key]
     return reach.max - reach.min > 1e-9 * abs(reach.max)
 
 
-def _series(run: Run, key: str) -> Series:
-    name, values = key.partition(":")[2], run.result[key] / unit_of(run.system, key)[1]
+def _series(run: Run, key: Signal) -> Series:
+    name, values = key.element, run.result[key] / unit_of(run.system, key)[1]
     probe = run.probe(key)
     return Series(name, values, run.reading(key), electrical_unit(probe)) if probe else Series(name, values)
 
@@ -149,13 +148,13 @@ def _series(run: Run, key: str) -> Series:
 def _steady(run: Run) -> Answer:
     result, found = run.result, Answer()
     for kind in _kinds(run):
-        keys = [f"{kind}:{name}" for name in tables.defined(result, kind)]
+        keys = [Signal.of(kind, name) for name in tables.defined(result, kind)]
         if len(keys) > _MOST_BARS:
             (found.leading if len(found.leading) < _MOST_LEADING else found.charts).append(
                 _ranked(run, kind, sorted(keys, key=result.__getitem__))
             )
         elif kind in ("head", "flow") or run.system.simulation.record:
-            found.bars[kind.replace("_", " ")] = _bars(run, keys)
+            found.bars[spoken(kind)] = _bars(run, keys)
     if len(run.system.nodes) > MOST_POINTS or len(run.system.links) > MOST_POINTS:
         found.notes.append(f"A chart keeps at most {MOST_POINTS:,} elements, evenly spread over the order.")
     pressures, flows = tables.defined(result, "pressure"), result.flow
@@ -170,7 +169,7 @@ def _steady(run: Run) -> Answer:
     return found
 
 
-def _bars(run: Run, keys: list[str]) -> list[Bar]:
+def _bars(run: Run, keys: list[Signal]) -> list[Bar]:
     values = [float(run.result[key]) for key in keys]
     low, high = min(0, *values), max(0, *values)
     per_cent = 100 / (high - low or 1)
@@ -179,12 +178,11 @@ def _bars(run: Run, keys: list[str]) -> list[Bar]:
         probe = run.probe(key)
         reading = f"{figure(run.reading(key)[0])} {electrical_unit(probe)}" if probe else ""
         start, length = (round(per_cent * size, 2) for size in (min(value, 0) - low, abs(value)))
-        kind, _, name = key.partition(":")
-        bars.append(Bar(name, start, length, run.amount(value, SIGNAL_QUANTITIES[kind]), reading))
+        bars.append(Bar(key.element, start, length, run.amount(value, key.quantity), reading))
     return bars
 
 
-def _ranked(run: Run, kind: str, keys: list[str]) -> Chart:
+def _ranked(run: Run, kind: str, keys: list[Signal]) -> Chart:
     unit, size = unit_of(run.system, kind)
     values = np.array([run.result[key] for key in keys]) / size
     probes = [probe for key in keys if (probe := run.probe(key))]
@@ -194,5 +192,5 @@ def _ranked(run: Run, kind: str, keys: list[str]) -> Chart:
         if len({(probe.offset, probe.scale) for probe in probes}) == 1:
             meter = probes[0].offset / size, probes[0].scale / size
     across = f"{len(keys):,} elements, lowest first", ""
-    names = [key.partition(":")[2] for key in keys]
-    return chart(across, np.arange(1.0, len(keys) + 1), (kind.replace("_", " "), unit), [line], meter, names)
+    names = [key.element for key in keys]
+    return chart(across, np.arange(1.0, len(keys) + 1), (spoken(kind), unit), [line], meter, names)

@@ -65,10 +65,6 @@ class Run:
         return np.asarray(np.sign(values) * np.abs(values) ** (1 / probe.exponent))
 
 
-def electrical_unit(probe: Probe) -> str:
-    return "A" if probe.vector.endswith("#branch") else "V"
-
-
 def figure(value: float, digits: int = 5) -> str:
     text = f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
     return text.replace("-", "−")

@@ -8,9 +8,10 @@ import numpy as np
 
 from analog2spice.circuits.opamp.patch import Patch
 from analog2spice.circuits.tube.mask import MOST_CURRENT
-from analog2spice.system.signals import SIGNAL_QUANTITIES
-from analog2spice.views.report.run import Run, electrical_unit, figure
+from analog2spice.system.signals import parsed
+from analog2spice.views.report.run import Run, figure
 from analog2spice.views.report.tables import left_out
+from analog2spice.views.schematics.lettering import electrical_unit, spoken
 
 _MOST_ROWS = 150
 
@@ -55,16 +56,15 @@ def _units(run: Run, patch: Patch) -> Iterator[Scale]:
 def _meters(run: Run) -> Iterator[Scale]:
     """These circuits have one scale for all signals of a kind."""
     groups = defaultdict(list)
-    for key in run.circuit.probes:
-        if (kind := key.partition(":")[0]) in SIGNAL_QUANTITIES and (probe := run.probe(key)):
-            groups[kind, probe.scale, probe.exponent, electrical_unit(probe)].append((key, probe.vector))
+    for key in parsed(run.circuit.probes):
+        if key.is_reported and (probe := run.probe(key)):
+            groups[key.kind, probe.scale, probe.exponent, electrical_unit(probe)].append((key, probe.vector))
     for (kind, scale, exponent, unit), members in groups.items():
         peak, key = max((_peak(run, vector), key) for key, vector in members)
-        text = f"1 {unit} = {run.amount(scale, SIGNAL_QUANTITIES[kind])}"
+        text = f"1 {unit} = {run.amount(scale, key.quantity)}"
         if exponent != 1:
-            text = f"{kind} = {run.amount(scale, SIGNAL_QUANTITIES[kind])} × √(current in A)"
-        where = f"largest at {key.partition(':')[2]}"
-        yield Scale(f"any {kind.replace('_', ' ')}", where, text, f"{figure(peak, 4)} {unit}")
+            text = f"{kind} = {run.amount(scale, key.quantity)} × √(current in A)"
+        yield Scale(f"any {spoken(kind)}", f"largest at {key.element}", text, f"{figure(peak, 4)} {unit}")
 
 
 def _tubes(run: Run) -> Iterator[Scale]:

@@ -7,7 +7,7 @@ from analog2spice.system.elements.controller import Controller
 from analog2spice.system.elements.subcircuit import Pin
 from analog2spice.system.elements.trigger import Trigger, Triggers
 from analog2spice.system.period.actions import LinkAction
-from analog2spice.system.signals import quantity_of
+from analog2spice.system.signals import Signal, parse, parsed, quantity_of
 from analog2spice.system.system import System
 from analog2spice.views.schematics.lettering import element_title, in_display_units, short, spoken
 
@@ -21,7 +21,7 @@ class Instrument(NamedTuple):
 
     title: str
     words: list[str]
-    watched: list[str]
+    watched: list[Signal]
     output: str
     driven: Owner
 
@@ -42,14 +42,16 @@ def instruments(system: System) -> dict[Owner, Instrument]:
             watched, source = list(table.inputs), table.file or "the system file"
             read = [f"from {' and '.join(map(_spoken, watched))},"] * bool(watched)
             words = [f"sets {driven}", *read, f"by the circuit “{table.name}” in {source}"]
-        found[owner] = Instrument(title, words, watched, f"output:{owner[1]}", (key.path[0], key.path[1]))
+        found[owner] = Instrument(
+            title, words, parsed(watched), f"output:{owner[1]}", (key.path[0], key.path[1])
+        )
     for name, actions in system._actions.items():
         words = [_acting(action, system) for action in reversed(actions)]
         more = [f"and {len(words) - _MOST_LINES} more"] if words[_MOST_LINES:] else []
         watched = [condition.watch for action in actions for condition in action.conditions]
         title, link = f"Controls of “{name}”", (system.links[name].kind, name)
         found["control", name] = Instrument(
-            title, words[:_MOST_LINES] + more, watched, f"closed:{name}", link
+            title, words[:_MOST_LINES] + more, parsed(watched), f"closed:{name}", link
         )
     return found
 
@@ -62,9 +64,9 @@ def signal_lines(system: System) -> Iterator[tuple[str, Owner, Owner]]:
         yield instrument.output, owner, instrument.driven
 
 
-def _source(system: System, signal: str) -> Owner | None:
+def _source(system: System, signal: Signal) -> Owner | None:
     """A node and a link may share a name, so the kind of signal decides. Time has no source."""
-    kind, _, name = signal.partition(":")
+    kind, name = signal.kind, signal.element
     if kind == "output":
         return next((owner for owner in system.drivers if owner[1] == name), None)
     element = system.nodes.get(name) if kind in _OF_NODES else system.links.get(name)
@@ -98,7 +100,7 @@ def _acting(action: LinkAction, system: System) -> str:
     table, name = action.path
     if table == "rule":
         conditions = action.conditions
-        if len(conditions) != 1 or not conditions[0].watch.startswith(("head:", "level:", "pressure:")):
+        if len(conditions) != 1 or parse(conditions[0].watch).kind not in ("head", "level", "pressure"):
             return f"{deed} by the rule “{name}”"
         [only] = conditions
         bounds = (
@@ -121,6 +123,6 @@ def _written(value: float | str) -> str:
     return value if isinstance(value, str) else short(value)
 
 
-def _spoken(signal: str) -> str:
-    kind, _, name = signal.partition(":")
-    return f"the {spoken(kind)} of “{name}”" if name else kind
+def _spoken(text: str) -> str:
+    signal = parse(text)
+    return f"the {spoken(signal.kind)} of “{signal.element}”" if signal.element else signal.kind

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from analog2spice.rounding import engineering_exponent
+from analog2spice.spice.circuit import Probe
 from analog2spice.system.patterns import Patterned
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.system import System
@@ -86,6 +87,10 @@ def amount(value: str, unit: str) -> str:
     return f"{value} {re.sub(r'(?<=[a-z])[23](?![0-9])', lambda power: _POWERS[power[0]], unit)}".replace(
         "*", "·"
     ).strip()
+
+
+def electrical_unit(probe: Probe) -> str:
+    return "A" if probe.vector.endswith("#branch") else "V"
 
 
 def element_title(kind: str, name: str) -> str:
