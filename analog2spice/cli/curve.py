@@ -4,19 +4,11 @@ from typing import Annotated
 
 import typer
 
-from analog2spice.cli import terminal
-from analog2spice.cli.options import (
-    FolderOption,
-    JsonOption,
-    SetOption,
-    SystemFile,
-    TimeLimitOption,
-    read_system,
-)
+from analog2spice.cli import options, terminal
 
 
 def curve(
-    system: SystemFile,
+    system: options.SystemFile,
     pump: Annotated[
         str | None, typer.Option(metavar="NAME", help="The pump whose flow is swept; else the only one.")
     ] = None,
@@ -24,10 +16,10 @@ def curve(
     low: Annotated[str | None, typer.Option(metavar="FLOW", help="The lowest flow; else zero.")] = None,
     high: Annotated[str | None, typer.Option(metavar="FLOW", help='The highest, as in "400 m3/h".')] = None,
     step: Annotated[str | None, typer.Option(metavar="FLOW", help="The step; else a round one.")] = None,
-    settings: SetOption = None,
-    output: FolderOption = None,
-    as_json: JsonOption = False,
-    time_limit: TimeLimitOption = None,
+    settings: options.SetOption = None,
+    output: options.FolderOption = None,
+    as_json: options.JsonOption = False,
+    time_limit: options.TimeLimitOption = None,
 ) -> None:
     """Trace the resistance curve, head against flow, and find the pump's duty point."""
     from analog2spice.readers.toml import parse_value
@@ -37,7 +29,7 @@ def curve(
     first, last, stride = (None if text is None else parse_value(text) for text in (low, high, step))
     with terminal.progress_shown() as progress:
         found = resistance.curve(
-            read_system(system, settings),
+            options.read_system(system, settings),
             pump=pump,
             node=node,
             low=first,

@@ -2,8 +2,6 @@
 
 import sys
 
-import typer
-
 from analog2spice.cli import terminal
 from analog2spice.errors import SimulationError
 from analog2spice.version import __version__
@@ -30,12 +28,8 @@ def doctor() -> None:
         library, version = installed()
         rows.append(("libngspice", f"{version or 'unknown version'} ({library})"))
         rows.append(("trial run", _trial_run()))
-    except SimulationError as error:
+    finally:
         terminal.print_table(rows)
-        sys.stdout.flush()
-        terminal.complain("error", str(error))
-        raise typer.Exit(error.exit_status) from None
-    terminal.print_table(rows)
 
 
 def _trial_run() -> str:

@@ -5,16 +5,15 @@ from typing import Annotated
 
 import typer
 
-from analog2spice.cli import terminal
-from analog2spice.cli.options import CircuitOption, PartsOption, SetOption, SystemFile, read_system
+from analog2spice.cli import options, terminal
 
 
 def draw(
-    system: SystemFile,
+    system: options.SystemFile,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Write the SVG files here.")],
-    circuit: CircuitOption = None,
-    parts: PartsOption = None,
-    settings: SetOption = None,
+    circuit: options.CircuitOption = None,
+    parts: options.PartsOption = None,
+    settings: options.SetOption = None,
 ) -> None:
     """Draw the hydraulic system and its circuit, as SVG."""
     from analog2spice.results.output.files import check_folder, write_results
@@ -22,7 +21,7 @@ def draw(
 
     check_folder(output)
     with terminal.progress_shown("drawing"):
-        loaded = read_system(system, settings)
+        loaded = options.read_system(system, settings)
         drawings = schematics.draw(loaded, circuit, parts)
     files = {drawing.file_name: drawing.svg for drawing in drawings if drawing.svg}
     terminal.warn(

@@ -5,14 +5,13 @@ from typing import Annotated
 
 import typer
 
-from analog2spice.cli import terminal
-from analog2spice.cli.options import SetOption, SystemFile, read_system
+from analog2spice.cli import options, terminal
 
 
 def kicad(
-    system: SystemFile,
+    system: options.SystemFile,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Write the project here.")],
-    settings: SetOption = None,
+    settings: options.SetOption = None,
 ) -> None:
     """Write the direct circuit as a KiCad schematic, with its symbols and models."""
     from analog2spice.results.output.files import check_folder
@@ -20,7 +19,7 @@ def kicad(
 
     check_folder(output)
     with terminal.progress_shown("drawing"):
-        loaded = read_system(system, settings)
+        loaded = options.read_system(system, settings)
         project = project_of(loaded, system.stem)
     terminal.warn(loaded.notes)
     terminal.print_written(project.save(output))

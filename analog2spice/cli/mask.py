@@ -5,16 +5,15 @@ from typing import Annotated
 
 import typer
 
-from analog2spice.cli import terminal
-from analog2spice.cli.options import SetOption, SystemFile, read_system
+from analog2spice.cli import options, terminal
 
 
 def mask(
-    system: SystemFile,
+    system: options.SystemFile,
     pipe: Annotated[
         str | None, typer.Option("--pipe", metavar="NAME", help="The pipe, if there are several.")
     ] = None,
-    settings: SetOption = None,
+    settings: options.SetOption = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE.svg", help="Draw the mask, to scale.")
     ] = None,
@@ -28,7 +27,7 @@ def mask(
     if output and output.suffix.lower() not in (".svg", ""):
         raise InputError(f"{output}: the mask is drawn as SVG; name a file that ends in .svg")
     with terminal.progress_shown():
-        loaded = read_system(system, settings)
+        loaded = options.read_system(system, settings)
         design = design_mask(loaded, pipe)
     if output:
         write_file(output, design.svg)
@@ -36,6 +35,5 @@ def mask(
         terminal.print_json({"pipe": design.pipe, "tables": design.tables})
     else:
         print(f"The analyzer for pipe {design.pipe!r}: Re^2 = K1 * current, head = K3 * voltage")
-        for title, rows in design.tables.items():
-            terminal.print_table([list(rows[0]), *(list(row.values()) for row in rows)], title, len(rows))
+        terminal.print_readings(design.tables, most=max(map(len, design.tables.values())))
     terminal.conclude(loaded.notes, [output] if output else [])

@@ -38,24 +38,25 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object,
 TimeLimitOption = Annotated[
     float | None, typer.Option("--time-limit", metavar="SECONDS", help="Stop ngspice after this long.")
 ]
-# How a system is read, with each option's default. `read_system` obeys them.
+JobsOption = Annotated[
+    int | None, typer.Option("--jobs", "-j", metavar="N", help="Runs at a time; else one for each core.")
+]
+RunLimitOption = Annotated[
+    float, typer.Option("--time-limit", metavar="SECONDS", help="Give up on a run after this long.")
+]
+ExtendedOption = Annotated[
+    bool, typer.Option("--extended", help="Run the extended period: patterns, tanks and controls.")
+]
+EncodingOption = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The code page of an .inp, such as gbk or cp1251; else detected."),
+]
+# The options that `read_system` obeys, each with its default.
 _READING: dict[str, tuple[Any, Any]] = {
-    "extended": (
-        Annotated[
-            bool, typer.Option("--extended", help="Run the extended period: patterns, tanks and controls.")
-        ],
-        False,
-    ),
-    "encoding": (
-        Annotated[
-            str | None,
-            typer.Option(
-                metavar="NAME", help="The code page of an .inp, such as gbk or cp1251; else detected."
-            ),
-        ],
-        None,
-    ),
+    "extended": (ExtendedOption, False),
+    "encoding": (EncodingOption, None),
 }
+# These commands study one moment, so they have no --extended.
 _AT_ONE_MOMENT = ("response", "curve", "mask")
 _reading: ContextVar[dict[str, Any]] = ContextVar("reading")
 
@@ -87,6 +88,14 @@ def changes_asked(settings: list[str] | None) -> bool:
     return bool(settings or _reading.get({}).get("extended"))
 
 
+def path_and_value(flag: str, text: str, form: str) -> tuple[str, str]:
+    """The two sides of PATH=VALUE. `form` shows the user how to write it."""
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{flag} {text}: write it as {form}")
+    return key.strip(), value
+
+
 def read_system(path: Path, settings: list[str] | None) -> "System":
     """The system in a file, with each ``--set`` applied."""
     from analog2spice.readers.load import load
@@ -95,8 +104,6 @@ def read_system(path: Path, settings: list[str] | None) -> "System":
     reading = _reading.get({})
     values: dict[str, Any] = {"simulation.extended": True} if reading.get("extended") else {}
     for setting in settings or ():
-        key, equals, value = setting.partition("=")
-        if not equals or not key.strip():
-            raise InputError(f"--set {setting}: write it as PATH=VALUE, such as pipe.main.length=500")
+        key, value = path_and_value("--set", setting, "PATH=VALUE, such as pipe.main.length=500")
         values[key] = parse_value(value)
     return load(path, values, encoding=reading.get("encoding"))

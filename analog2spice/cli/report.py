@@ -6,31 +6,23 @@ from typing import Annotated
 
 import typer
 
-from analog2spice.cli import terminal
-from analog2spice.cli.options import (
-    CircuitOption,
-    PartsOption,
-    SetOption,
-    SystemFile,
-    TimeLimitOption,
-    read_system,
-)
+from analog2spice.cli import options, terminal
 from analog2spice.errors import InputError
 
 
 def report(
-    system: SystemFile,
+    system: options.SystemFile,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="Write the page here.")],
-    circuit: CircuitOption = None,
-    parts: PartsOption = None,
-    settings: SetOption = None,
-    time_limit: TimeLimitOption = None,
+    circuit: options.CircuitOption = None,
+    parts: options.PartsOption = None,
+    settings: options.SetOption = None,
+    time_limit: options.TimeLimitOption = None,
 ) -> None:
     """Write a lab report, as one HTML file."""
     from analog2spice.views import report as views
 
     with terminal.progress_shown() as progress:
-        loaded = read_system(system, settings)
+        loaded = options.read_system(system, settings)
         _check_output(output)
         page = views.report(loaded, circuit, parts, time_limit=time_limit, progress=progress)
     terminal.warn(page.warnings)

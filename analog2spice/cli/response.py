@@ -4,36 +4,28 @@ from typing import Annotated
 
 import typer
 
-from analog2spice.cli import terminal
-from analog2spice.cli.options import (
-    FolderOption,
-    JsonOption,
-    SetOption,
-    SystemFile,
-    TimeLimitOption,
-    read_system,
-)
+from analog2spice.cli import options, terminal
 
 
 def response(
-    system: SystemFile,
+    system: options.SystemFile,
     node: Annotated[str, typer.Option("--node", metavar="NAME", help="Where the head is measured.")],
     source: Annotated[
         str | None, typer.Option(metavar="NAME", help="Where the flow is disturbed; else at that node.")
     ] = None,
     low: Annotated[float | None, typer.Option(metavar="HZ", help="The lowest frequency.")] = None,
     high: Annotated[float | None, typer.Option(metavar="HZ", help="The highest frequency.")] = None,
-    settings: SetOption = None,
-    output: FolderOption = None,
-    as_json: JsonOption = False,
-    time_limit: TimeLimitOption = None,
+    settings: options.SetOption = None,
+    output: options.FolderOption = None,
+    as_json: options.JsonOption = False,
+    time_limit: options.TimeLimitOption = None,
 ) -> None:
     """Find the resonances: head per unit of flow, against frequency."""
     from analog2spice.studies import frequency
     from analog2spice.views.studies import resonance_rows
 
     with terminal.progress_shown() as progress:
-        loaded = read_system(system, settings)
+        loaded = options.read_system(system, settings)
         found = frequency.response(
             loaded, node, source=source, low=low, high=high, time_limit=time_limit, progress=progress
         )

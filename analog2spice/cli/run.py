@@ -6,28 +6,17 @@ from typing import Annotated
 
 import typer
 
-from analog2spice.cli import terminal
-from analog2spice.cli.options import (
-    CircuitOption,
-    FolderOption,
-    JsonOption,
-    PartsOption,
-    SetOption,
-    SystemFile,
-    TimeLimitOption,
-    changes_asked,
-    read_system,
-)
+from analog2spice.cli import options, terminal
 
 
 def run(
-    system: SystemFile,
-    circuit: CircuitOption = None,
-    parts: PartsOption = None,
-    settings: SetOption = None,
-    output: FolderOption = None,
-    as_json: JsonOption = False,
-    time_limit: TimeLimitOption = None,
+    system: options.SystemFile,
+    circuit: options.CircuitOption = None,
+    parts: options.PartsOption = None,
+    settings: options.SetOption = None,
+    output: options.FolderOption = None,
+    as_json: options.JsonOption = False,
+    time_limit: options.TimeLimitOption = None,
 ) -> None:
     """Run the system's circuit in ngspice and show heads and flows. SYSTEM may also be an edited netlist."""
     from analog2spice.readers.spice_cards import is_netlist
@@ -35,7 +24,9 @@ def run(
 
     with terminal.progress_shown() as progress:
         source = (
-            system if is_netlist(system) and not changes_asked(settings) else read_system(system, settings)
+            system
+            if is_netlist(system) and not options.changes_asked(settings)
+            else options.read_system(system, settings)
         )
         result = simulate(source, circuit, parts, time_limit=time_limit, progress=progress)
         written = result.save(output) if output else []
@@ -49,10 +40,10 @@ def run(
 
 
 def netlist(
-    system: SystemFile,
-    circuit: CircuitOption = None,
-    parts: PartsOption = None,
-    settings: SetOption = None,
+    system: options.SystemFile,
+    circuit: options.CircuitOption = None,
+    parts: options.PartsOption = None,
+    settings: options.SetOption = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Else stdout.")
     ] = None,
@@ -62,7 +53,7 @@ def netlist(
     from analog2spice.solving import simulation
 
     with terminal.progress_shown():
-        loaded = read_system(system, settings)
+        loaded = options.read_system(system, settings)
         text = simulation.netlist(loaded, circuit, parts)
     terminal.warn(loaded.notes)
     if output:

@@ -4,32 +4,22 @@ from typing import Annotated
 
 import typer
 
-from analog2spice.cli import terminal
-from analog2spice.cli.options import (
-    CircuitOption,
-    FolderOption,
-    JsonOption,
-    PartsOption,
-    SetOption,
-    SystemFile,
-    TimeLimitOption,
-    read_system,
-)
+from analog2spice.cli import options, terminal
 from analog2spice.errors import InputError
 
 
 def size(
-    system: SystemFile,
+    system: options.SystemFile,
     vary: Annotated[str, typer.Option(metavar="PATH=LOW:HIGH", help="The key to size, and its range.")],
     keep: Annotated[
         list[str] | None, typer.Option(metavar="BOUND", help='What must hold, as in "head:vessel > 120 ft".')
     ] = None,
-    circuit: CircuitOption = None,
-    parts: PartsOption = None,
-    settings: SetOption = None,
-    output: FolderOption = None,
-    as_json: JsonOption = False,
-    time_limit: TimeLimitOption = None,
+    circuit: options.CircuitOption = None,
+    parts: options.PartsOption = None,
+    settings: options.SetOption = None,
+    output: options.FolderOption = None,
+    as_json: options.JsonOption = False,
+    time_limit: options.TimeLimitOption = None,
 ) -> None:
     """Find the smallest value of a key that keeps signals in bounds, and pipes within their ratings."""
     from analog2spice.readers.toml import parse_value
@@ -40,7 +30,7 @@ def size(
         raise InputError(f'--vary {vary}: write it as PATH=LOW:HIGH, such as "tank.shaft.diameter=2 m:20 m"')
     low, high = map(parse_value, span.split(":"))
     with terminal.progress_shown("sizing"):
-        loaded = read_system(system, settings)
+        loaded = options.read_system(system, settings)
         found = sizing.size(loaded, key.strip(), low, high, keep or (), circuit, parts, time_limit=time_limit)
         written = found.result.save(output) if output and found.value is not None else []
     if as_json:

@@ -5,31 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from analog2spice.cli import terminal
-from analog2spice.cli.options import (
-    CircuitOption,
-    FolderOption,
-    JsonOption,
-    PartsOption,
-    SetOption,
-    SystemFile,
-    read_system,
-)
+from analog2spice.cli import options, terminal
 from analog2spice.errors import InputError, SimulationError
 
 if TYPE_CHECKING:
     from analog2spice.studies.sweeping import Sweep
 
-JobsOption = Annotated[
-    int | None, typer.Option("--jobs", "-j", metavar="N", help="Runs at a time; else one for each core.")
-]
-RunLimitOption = Annotated[
-    float, typer.Option("--time-limit", metavar="SECONDS", help="Give up on a run after this long.")
-]
-
 
 def sweep(
-    system: SystemFile,
+    system: options.SystemFile,
     vary: Annotated[
         list[str],
         typer.Option(metavar="PATH=V1,V2,...", help="Values of a key, or a range FROM:TO:COUNT[:log]."),
@@ -37,29 +21,29 @@ def sweep(
     paired: Annotated[
         bool, typer.Option("--paired", help="Step the keys together, not through every combination.")
     ] = False,
-    circuit: CircuitOption = None,
-    parts: PartsOption = None,
-    settings: SetOption = None,
-    jobs: JobsOption = None,
-    output: FolderOption = None,
-    as_json: JsonOption = False,
-    time_limit: RunLimitOption = 600,
+    circuit: options.CircuitOption = None,
+    parts: options.PartsOption = None,
+    settings: options.SetOption = None,
+    jobs: options.JobsOption = None,
+    output: options.FolderOption = None,
+    as_json: options.JsonOption = False,
+    time_limit: options.RunLimitOption = 600,
 ) -> None:
     """Run the system with many values of some keys."""
     from analog2spice.studies import sweeping
 
     varied: dict[str, str] = {}
     for text in vary:
-        key, equals, values = text.partition("=")
-        if not equals or not key.strip():
-            raise InputError(f"--vary {text}: write it as PATH=V1,V2,..., such as pipe.main.length=100,200")
-        if key.strip() in varied:
+        key, values = options.path_and_value(
+            "--vary", text, "PATH=V1,V2,..., such as pipe.main.length=100,200"
+        )
+        if key in varied:
             raise InputError(f"--vary {key}: is given twice; put all its values in one list")
-        varied[key.strip()] = values
+        varied[key] = values
     try:
         with terminal.progress_shown("sweeping") as progress:
             done = sweeping.sweep(
-                read_system(system, settings),
+                options.read_system(system, settings),
                 varied,
                 circuit,
                 parts,

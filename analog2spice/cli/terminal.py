@@ -7,6 +7,8 @@ from typing import Any
 
 from analog2spice.cli.progress import progress_shown as progress_shown
 
+_MOST_ROWS = 40
+
 
 def printable(text: str) -> str:
     """Users' text must not reach a terminal as control codes."""
@@ -41,7 +43,7 @@ def conclude(warnings: Iterable[str], written: Sequence[Path]) -> None:
         print_written(written)
 
 
-def print_table(rows: Sequence[Sequence[object]], title: str = "", most: int = 40) -> None:
+def print_table(rows: Sequence[Sequence[object]], title: str = "", most: int = _MOST_ROWS) -> None:
     """The first row holds the headings. Columns of numbers are set to the right."""
     from rich import box
     from rich.console import Console
@@ -65,10 +67,10 @@ def print_table(rows: Sequence[Sequence[object]], title: str = "", most: int = 4
         print(f"... and {left_out:,} more; -o DIR and --json give all")
 
 
-def print_readings(readings: Mapping[str, Sequence[Mapping[str, object]]]) -> None:
+def print_readings(readings: Mapping[str, Sequence[Mapping[str, object]]], most: int = _MOST_ROWS) -> None:
     for title, rows in readings.items():
         if rows:
-            print_table([list(rows[0]), *([row.get(key) for key in rows[0]] for row in rows)], title)
+            print_table([list(rows[0]), *([row.get(key) for key in rows[0]] for row in rows)], title, most)
 
 
 def _shown(cell: object) -> str:

@@ -4,15 +4,13 @@ from typing import Annotated
 
 import typer
 
-from analog2spice.cli import terminal
-from analog2spice.cli.options import FolderOption, JsonOption, PartsOption, SetOption, SystemFile, read_system
-from analog2spice.cli.sweep import JobsOption, RunLimitOption
+from analog2spice.cli import options, terminal
 
 
 def tolerance(
-    system: SystemFile,
-    parts: PartsOption = None,
-    settings: SetOption = None,
+    system: options.SystemFile,
+    parts: options.PartsOption = None,
+    settings: options.SetOption = None,
     runs: Annotated[int, typer.Option(metavar="N", help="How many copies to build.")] = 50,
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same band.")] = 0,
     resistors: Annotated[str, typer.Option(metavar="SHARE", help="Their tolerance.")] = "0.1%",
@@ -20,10 +18,10 @@ def tolerance(
     offset: Annotated[
         str, typer.Option(metavar="VOLTS", help="The most added to an amplifier's.")
     ] = "0.0001",
-    jobs: JobsOption = None,
-    output: FolderOption = None,
-    as_json: JsonOption = False,
-    time_limit: RunLimitOption = 600,
+    jobs: options.JobsOption = None,
+    output: options.FolderOption = None,
+    as_json: options.JsonOption = False,
+    time_limit: options.RunLimitOption = 600,
 ) -> None:
     """Run many copies of the op-amp circuit with scattered parts."""
     from analog2spice.readers.toml import parse_value
@@ -32,7 +30,7 @@ def tolerance(
 
     with terminal.progress_shown() as progress:
         band = tolerances.tolerance(
-            read_system(system, settings),
+            options.read_system(system, settings),
             parts,
             runs=runs,
             seed=seed,

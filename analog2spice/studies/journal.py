@@ -10,7 +10,7 @@ import numpy as np
 
 from analog2spice.errors import InputError
 from analog2spice.results.output.csv_text import csv_text
-from analog2spice.results.output.files import check_folder, write_files
+from analog2spice.results.output.files import check_folder, encoded, unwritable, write_files
 from analog2spice.results.output.inputs import read_own
 from analog2spice.studies.first_journal import first_rows
 from analog2spice.studies.marks import mark_of
@@ -110,9 +110,9 @@ class Journal:
     def _append(self, name: str, text: str) -> None:
         try:
             with (self.folder / name).open("ab") as file:
-                file.write(text.encode(errors="backslashreplace"))
+                file.write(encoded(text))
         except OSError as error:
-            raise _refusal(self.folder / name, error) from None
+            raise unwritable(self.folder / name, error) from None
 
 
 @contextmanager
@@ -130,9 +130,5 @@ def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
                 f"{folder}: another sweep is writing here; wait for it to end, or name another folder"
             ) from None
         except OSError as error:
-            raise _refusal(folder, error) from None
+            raise unwritable(folder, error) from None
         yield Journal(folder, plan)
-
-
-def _refusal(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path}: cannot be written ({error.strerror}); mend that and run again")

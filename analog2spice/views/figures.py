@@ -3,12 +3,14 @@
 import io
 import math
 import warnings
+from base64 import b64encode
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
+from analog2spice.results.output.tables import heading
 from analog2spice.system.system import System
 from analog2spice.views.fonts import add_fallback_fonts
 
@@ -34,9 +36,10 @@ class _Shown(Figure):
 
 
 def stacked(
-    title: str, count: int, *, share_x: bool = True, height: float | Sequence[float] = 2.1
+    title: str, count: int, *, share_x: bool = True, height: float | Sequence[float] | None = None
 ) -> tuple[Figure, list[Axes]]:
-    """A figure of `count` panels, one above the other, with one height or each its own."""
+    """A figure of `count` panels, one above the other, with one height in inches or each its own."""
+    height = height or (2.1 if count > 2 else 3.2)
     heights = list(height) if isinstance(height, Sequence) else [height] * count
     figure = _Shown(figsize=(9, 0.9 + sum(heights)), layout="constrained")
     panels = list(figure.subplots(count, sharex=share_x, squeeze=False, height_ratios=heights)[:, 0])
@@ -46,6 +49,14 @@ def stacked(
         panel.set_axisbelow(True)
         panel.spines[["top", "right"]].set_visible(False)
         panel.ticklabel_format(useOffset=False)
+    return figure, panels
+
+
+def signal_panels(system: System, signals: Sequence[str]) -> tuple[Figure, list[Axes]]:
+    """A panel for each signal, labelled with its name and unit."""
+    figure, panels = stacked(system.title, len(signals))
+    for panel, signal in zip(panels, signals, strict=True):
+        panel.set_ylabel(literal(heading(system, signal)), fontsize=9)
     return figure, panels
 
 
@@ -69,6 +80,10 @@ def legend_beside(panel: Axes, title: str | None = None) -> None:
     panel.legend(
         loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8, title=title, title_fontsize=8
     )
+
+
+def data_url(image: bytes) -> str:
+    return f"data:image/png;base64,{b64encode(image).decode()}"
 
 
 def png(figure: Figure, dpi: int = 110) -> bytes:

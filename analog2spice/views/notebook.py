@@ -1,6 +1,5 @@
 """A result in a notebook: as a figure, as a DataFrame, and as the HTML that shows it."""
 
-from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import replace
 from html import escape
@@ -13,7 +12,7 @@ from analog2spice.errors import Analog2SpiceError
 from analog2spice.results.output import period_tables, tables
 from analog2spice.results.result import Result
 from analog2spice.views import plots
-from analog2spice.views.figures import png
+from analog2spice.views.figures import data_url, png
 from analog2spice.views.fonts import add_fallback_fonts
 
 _MOST_ROWS = 25
@@ -41,8 +40,7 @@ def html(result: Result) -> str:
     if result.time is None:
         parts += [_table(tables.nodes(result)), _table(tables.links(result))]
     else:
-        image = b64encode(png(plot(result), dpi=80)).decode()
-        parts.append(f'<img alt="The signals against time" src="data:image/png;base64,{image}">')
+        parts.append(f'<img alt="The signals against time" src="{data_url(png(plot(result), dpi=80))}">')
         if result.period:
             parts += [
                 _table(period_tables.pumps(result)),

@@ -31,6 +31,7 @@ _UNITS_OF_1958 = {
     "comparator": ("comparator", "with relay"),
     "function_generator": ("function generator", "ten segments"),
 }
+_STABILISER = "chopper stabiliser", "K2-P", "for the amplifier in each of these units"
 _CONTROLS = {"start": "start [V]", "low": "lower bound [V]", "high": "upper bound [V]"}
 
 
@@ -173,9 +174,7 @@ def _bill_of_1958(devices: list[Device], patch: Patch) -> Rows:
     for device in (device for device in devices if device.name[0] == "X"):
         names[*_UNITS_OF_1958[str(device.value).removesuffix("_1958")], ""].append(device.name)
     for unit in filter(is_stabilised, patch.units):
-        names["chopper stabiliser", "K2-P", "for the amplifier in each of these units"].append(
-            f"X{unit.name}"
-        )
+        names[_STABILISER].append(f"X{unit.name}")
     for device in (device for device in devices if device.name[0] == "V"):
         names[_source_of_1958(device)].append(device.name)
     rows: Rows = [[*_BILL]]

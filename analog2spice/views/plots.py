@@ -35,7 +35,7 @@ def waveforms(result: Result) -> Figure:
     for kind in SIGNAL_QUANTITIES:
         if keys := widest_swinging(result, kind, _MOST_LINES):
             groups.setdefault(_DRAWN_WITH.get(kind, kind), []).extend(keys)
-    figure, panels = stacked(result.system.title, len(groups), height=2.1 if len(groups) > 2 else 3.2)
+    figure, panels = stacked(result.system.title, len(groups))
     colours: dict[str, int] = {}
     for panel, (kind, keys) in zip(panels, groups.items(), strict=True):
         _choose_colours(colours, [key.element for key in keys])

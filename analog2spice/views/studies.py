@@ -48,7 +48,7 @@ def save_band(band: Band, folder: Path) -> list[Path]:
 
 
 def _band_figure(band: Band) -> "Figure":
-    from analog2spice.views.figures import literal, stacked, time_axis
+    from analog2spice.views.figures import literal, signal_panels, stacked, time_axis
 
     result, system, shares = band.nominal, band.nominal.system, band.shares
     label = f"{band.runs - len(band.failed):,} copies"
@@ -59,14 +59,13 @@ def _band_figure(band: Band) -> "Figure":
         panel.set_xlabel(f"largest error in {label} [% of swing]")
         return figure
     keys = [key for key in worth_plotting(result) if key in shares] or list(shares)[:1]
-    figure, panels = stacked(system.title, len(keys), height=2.1 if len(keys) > 2 else 3.2)
+    figure, panels = signal_panels(system, keys)
     for panel, key in zip(panels, keys, strict=True):
         size = unit_of(system, key)[1]
         panel.fill_between(
             result.time, band.low[key] / size, band.high[key] / size, color="#f5b971", label=label
         )
         panel.plot(result.time, result[key] / size, linewidth=0.8, label="nominal")
-        panel.set_ylabel(literal(heading(system, key)), fontsize=9)
         panel.margins(x=0)
     panels[0].legend(frameon=False, fontsize=8)
     time_axis(panels, system)

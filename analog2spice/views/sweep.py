@@ -16,7 +16,7 @@ from analog2spice.studies.runs import MOST_PLOTTED_SIGNALS
 from analog2spice.studies.sweeping import Sweep
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.signals import parse
-from analog2spice.views.figures import literal, png, stacked, time_axis
+from analog2spice.views.figures import literal, png, signal_panels, time_axis
 
 _OVERLAY, _EXTREMES, _CONTOURS = "sweep.png", "sweep-extremes.png", "sweep-contours.png"
 
@@ -63,7 +63,7 @@ def _reach(sweep: Sweep, signal: str) -> dict[str, Array]:
 
 def _overlay(sweep: Sweep, signals: list[str]) -> Figure:
     plan = sweep._plan
-    figure, panels = stacked(plan.system.title, len(signals), height=2.1 if len(signals) > 2 else 3.2)
+    figure, panels = signal_panels(plan.system, signals)
     traced = [(number, run._traces) for number, run in enumerate(sweep.runs) if run._traces]
     lines = {}
     for (number, traces), colour in zip(traced, np.linspace(0, 0.9, len(traced)), strict=True):
@@ -71,8 +71,7 @@ def _overlay(sweep: Sweep, signals: list[str]) -> Figure:
             if key in traces:
                 values = traces[key] / unit_of(plan.system, key)[1]
                 lines[number] = panel.plot(traces["time"], values, color=colormaps["viridis"](colour))[0]
-    for panel, key in zip(panels, signals, strict=True):
-        panel.set_ylabel(literal(heading(plan.system, key)), fontsize=9)
+    for panel in panels:
         panel.margins(x=0)
     time_axis(panels, sweep._plan.system)
     labels = [literal(", ".join(map(_short, plan.cells(number)))) for number in lines]
@@ -90,11 +89,10 @@ def _extremes(sweep: Sweep, signals: list[str]) -> Figure:
     along, ticks = _positions(sweep, key)
     x = along[[plan.places(number)[key] for number in range(len(plan))]]
     order, style = np.argsort(x), "o-" if len(plan) == len(along) and not ticks else "o"
-    figure, panels = stacked(plan.system.title, len(signals), height=2.1 if len(signals) > 2 else 3.2)
+    figure, panels = signal_panels(plan.system, signals)
     for panel, signal in zip(panels, signals, strict=True):
         for end, values in _reach(sweep, signal).items():
             panel.plot(x[order], values[order], style, markersize=3, label=end)
-        panel.set_ylabel(literal(heading(plan.system, signal)), fontsize=9)
     if not plan.is_steady:
         panels[0].legend(frameon=False, fontsize=8)
     if ticks:

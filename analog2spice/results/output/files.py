@@ -22,11 +22,11 @@ def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> list[Path]
                 raise InputError(f"{target}: is a folder, so no file of that name can be written")
             check_not_input(target, content)
             drafts[target] = folder / f".{os.urandom(6).hex()}.part"
-            drafts[target].write_bytes(_encoded(content))
+            drafts[target].write_bytes(encoded(content))
         for target, draft in drafts.items():
             os.replace(draft, target)
     except OSError as error:
-        raise _refusal(target, error) from None
+        raise unwritable(target, error) from None
     finally:
         for draft in drafts.values():
             with suppress(OSError):
@@ -43,7 +43,7 @@ def write_results(folder: Path, command: str, contents: Mapping[str, str | bytes
     earlier: dict[str, int] = {}
     with suppress(ValueError, TypeError):
         earlier = dict(json.loads(read_own(listing)))
-    checksums = {name: zlib.crc32(_encoded(content)) for name, content in contents.items()}
+    checksums = {name: zlib.crc32(encoded(content)) for name, content in contents.items()}
     written = write_files(folder, {**contents, listing.name: json.dumps(checksums)})
     for path in folder.iterdir():
         stale = path.name in earlier and path.name not in contents and not was_read(path)
@@ -62,14 +62,14 @@ def write_file(path: Path, content: str | bytes) -> None:
         write_files(path.parent, {path.name: content})
         return
     try:
-        path.write_bytes(_encoded(content))
+        path.write_bytes(encoded(content))
     except OSError as error:
-        raise _refusal(path, error) from None
+        raise unwritable(path, error) from None
 
 
 def check_not_input(path: Path, content: str | bytes | None = None) -> None:
     """Refuse to replace a file that this command has read, unless by the very same `content`."""
-    if was_read(path) and (content is None or read_own(path) != _encoded(content)):
+    if was_read(path) and (content is None or read_own(path) != encoded(content)):
         raise InputError(
             f"{path}: is the system file itself, or another that this command read; name another place"
         )
@@ -87,9 +87,9 @@ def check_folder(folder: Path | None) -> Path | None:
     return folder
 
 
-def _encoded(content: str | bytes) -> bytes:
+def encoded(content: str | bytes) -> bytes:
     return content.encode(errors="backslashreplace") if isinstance(content, str) else content
 
 
-def _refusal(path: Path, error: OSError) -> InputError:
+def unwritable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path}: cannot be written ({error.strerror or error}); name another place")

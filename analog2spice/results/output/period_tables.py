@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from analog2spice.results.output.tables import Cell, Rows, shown, unit_of
+from analog2spice.results.output.tables import Cell, Rows, setting_quantity, shown, unit_of
 from analog2spice.results.reading.energy import JOULES_PER_KWH
 from analog2spice.results.reading.period import Event
 from analog2spice.results.result import Result
@@ -13,7 +13,6 @@ from analog2spice.system.system import System
 Clock = tuple[str, Callable[[float], Cell]]
 SECONDS: Clock = "s", float
 HOURS: Clock = "h:mm", lambda seconds: "{}:{:02}".format(*divmod(round(seconds / 60), 60))
-_SETTINGS = {"prv": "pressure", "psv": "pressure", "pbv": "pressure", "fcv": "flow"}
 
 
 def events(result: Result, clock: Clock = SECONDS) -> Rows:
@@ -26,10 +25,10 @@ def events(result: Result, clock: Clock = SECONDS) -> Rows:
 
 def _value(event: Event, system: System) -> tuple[Cell, Cell]:
     valve = system.valve.get(event.element) if event.change == "setting" else None
-    if event.value is None or not (quantity := _SETTINGS.get(valve.type or "") if valve else None):
+    if event.value is None or not valve or (quantity := setting_quantity(valve.type)) == "number":
         return event.value, None
-    unit, size = system.display_unit(quantity)
-    return event.value * (system.fluid.weight if quantity == "pressure" else 1) / size, unit
+    unit, size = system.display_unit("pressure" if quantity == "head" else quantity)
+    return event.value * (system.fluid.weight if quantity == "head" else 1) / size, unit
 
 
 def tanks(result: Result, clock: Clock = SECONDS) -> Rows:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analog2spice.results.result import Extremes, Result
+from analog2spice.system.elements.valve import QUANTITIES_BY_TYPE
 from analog2spice.system.signals import Signal, parse, parsed
 from analog2spice.system.system import System
 
@@ -22,6 +23,10 @@ _LINK_KINDS = ("flow", "velocity", "loss", "speed", "torque", "pump_torque", "cu
 def unit_of(system: System, signal: str) -> tuple[str, float]:
     """The display unit of a signal, or of a kind of signal, and its size in SI."""
     return system.display_unit(parse(signal).quantity)
+
+
+def setting_quantity(valve_type: str | None) -> str:
+    return QUANTITIES_BY_TYPE.get((valve_type or "", "setting"), ("number",))[-1]
 
 
 def heading(system: System, signal: str) -> str:

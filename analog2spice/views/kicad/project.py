@@ -64,18 +64,10 @@ def kicad(system: SystemOrPath, name: str | None = None) -> KicadProject:
     """
     name = name or (Path(system).stem if isinstance(system, str | PathLike) else "system")
     name, system = re.sub(r"[^\w .-]|^\.", "_", name), as_system(system)
-    if len(system.links) > MOST_LINKS_IN_SUBCIRCUITS:
-        raise InputError(
-            f"a schematic holds at most {MOST_LINKS_IN_SUBCIRCUITS} links, and this system has "
-            f"{len(system.links):,}; the command netlist writes a circuit of any size"
-        )
+    _check_size(len(system.links), "links", MOST_LINKS_IN_SUBCIRCUITS)
     circuit = simulate(system, "direct", "ideal")._circuit
     assert circuit is not None
-    if len(circuit.joints) > MOST_ELASTIC_PIPES_IN_SUBCIRCUITS:
-        raise InputError(
-            f"a schematic holds at most {MOST_ELASTIC_PIPES_IN_SUBCIRCUITS} elastic pipes, and this system "
-            f"has {len(circuit.joints):,}; the command netlist writes a circuit of any size"
-        )
+    _check_size(len(circuit.joints), "elastic pipes", MOST_ELASTIC_PIPES_IN_SUBCIRCUITS)
     own_library = f"{identifier(name)}_parts.lib"
     parts = [part for part in circuit.parts if part.subcircuit not in library_symbols()]
     own = {part.subcircuit: symbol_of(part, own_library, _look(part, circuit)) for part in parts}
@@ -96,6 +88,14 @@ def kicad(system: SystemOrPath, name: str | None = None) -> KicadProject:
         # In some locales, KiCad reads nothing of a library with other letters, even in a comment.
         files[own_library] = text.encode("ascii", "backslashreplace").decode()
     return KicadProject(name, files)
+
+
+def _check_size(count: int, things: str, most: int) -> None:
+    if count > most:
+        raise InputError(
+            f"a schematic holds at most {most} {things}, and this system has {count:,}; "
+            "the command netlist writes a circuit of any size"
+        )
 
 
 def _look(part: Part, circuit: Analog) -> str:

@@ -159,10 +159,10 @@ def _network(sheet: Sheet, circuit: Analog, symbols: Mapping[str, Symbol]) -> Po
     wires = [rectangle(*start, *end) for _, start, end in layout.runs]
     box = Figure(*layout.blocks, *wires).box
 
+    across, down = snapped(_MARGIN - box.left), snapped(_MARGIN + 20 - box.top)
+
     def on_sheet(point: Point, right: float = 0) -> Point:
-        return snapped(point[0] + right) + snapped(_MARGIN - box.left), point[1] + snapped(
-            _MARGIN + 20 - box.top
-        )
+        return snapped(point[0] + right) + across, point[1] + down
 
     for net, start, end in layout.runs:
         # KiCad joins wires only at their ends.

@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeGuard
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -18,7 +18,9 @@ from analog2spice.views.lab.sliders import Slider, with_sliders
 from analog2spice.views.lab.traces import scope_data
 from analog2spice.views.schematics.direct import direct_drawings
 from analog2spice.views.schematics.hydraulic import hydraulic_drawing
+from analog2spice.views.schematics.lettering import unit_kind
 from analog2spice.views.schematics.machine import MOST_WIRES, machine_drawing
+from analog2spice.views.schematics.patch import wire_count
 from analog2spice.views.schematics.sheet import Drawing
 
 _Positive = Annotated[float, Field(ge=1e-15, le=1e15)]
@@ -90,7 +92,6 @@ class Bench:
         computer = shown.compiled.circuit
         if not _has_panel(computer):
             return {"powers": {}, "units": {}}
-        assert isinstance(computer, Computer)
         if (machine := (shown.knobs.machine, *gains(computer))) not in self._meanings:
             self._meanings = {machine: meanings(computer, self._sliders, shown.knobs.values)}
         return self._meanings[machine]
@@ -117,11 +118,9 @@ class Bench:
         return self._shown
 
 
-def _has_panel(circuit: Analog) -> bool:
+def _has_panel(circuit: Analog) -> TypeGuard[Computer]:
     """The knobs of a computer that is too large to draw could not be told apart."""
-    return (
-        isinstance(circuit, Computer) and sum(len(unit.inputs) for unit in circuit.patch.units) <= MOST_WIRES
-    )
+    return isinstance(circuit, Computer) and wire_count(circuit.patch.units) <= MOST_WIRES
 
 
 def _panel(compiled: Analog, turned: Analog) -> dict[str, Any]:
@@ -134,7 +133,7 @@ def _panel(compiled: Analog, turned: Analog) -> dict[str, Any]:
         {
             "name": unit.name,
             "group": ".".join(unit.owner),
-            "title": f"{unit.kind.replace('implicit', 'fast integrator').capitalize()} {unit.name}",
+            "title": f"{unit_kind(unit).capitalize()} {unit.name}",
             "farads": farads.get(unit.name),
             "inputs": [
                 {"id": name, "net": net, "gain": found[name], "foreign": owners.get(net) != unit.owner}

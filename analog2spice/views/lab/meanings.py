@@ -48,7 +48,6 @@ def meanings(
 
 
 def _settings(unit: Unit) -> object:
-    """Presettling is an aid to ngspice, and no knob."""
-    return {
-        key: f"{value:.6g}" for key, value in unit.settings.items() if key != "presettling"
-    }, unit.schedule
+    """All that a user could set. Presettling only helps ngspice to converge."""
+    knobs = {key: f"{value:.6g}" for key, value in unit.settings.items() if key != "presettling"}
+    return knobs, unit.schedule

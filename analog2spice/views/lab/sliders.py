@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any, Literal
 
 from analog2spice.errors import InputError
+from analog2spice.results.output.tables import setting_quantity
 from analog2spice.system.elements.controller import Controller
 from analog2spice.system.elements.link import Link
 from analog2spice.system.elements.node import Node
@@ -33,7 +34,6 @@ _BOUNDED = {
 }
 # Friction goes with the fifth power of a bore, and head with the square of a speed.
 _SPANS = {"diameter": 2.0, "rated_speed": 1.25, "synchronous_speed": 1.25, "rated_head": 2.0, "voltage": 1.5}
-_SETTINGS = {"prv": "head", "psv": "head", "pbv": "head", "fcv": "flow"}
 
 
 @dataclass(frozen=True)
@@ -159,7 +159,7 @@ def _quantity(table: Table, key: str) -> str | None:
     if key == "setpoint" and isinstance(table, Controller):
         return quantity_of(table.measure)
     if key == "setting":
-        return _SETTINGS.get(getattr(table, "type", ""), "number")
+        return setting_quantity(getattr(table, "type", None))
     quantities = described_keys(type(table))[key].quantities
     return quantities[-1] if quantities else None
 

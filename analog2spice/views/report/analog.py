@@ -36,11 +36,11 @@ def _meters(laws: Laws) -> dict[Expr, Expr]:
     found = {symbol("h", "f"): _FRICTION}
     for letter, key in laws.signals.items():
         signal = parse(key)
-        state = (signal.kind.partition(".")[2] or f"{signal.kind},{signal.element}").replace("_", " ")
+        state = signal.last_word if "." in signal.kind else f"{signal.kind},{signal.element}"
         if letter.data.letter in ("Q", "H"):
             found[letter] = symbol("i" if letter.data.letter == "Q" else "v", letter.data.subscript)
         else:
-            found[letter] = symbol("v", state)
+            found[letter] = symbol("v", state.replace("_", " "))
     return found
 
 

@@ -17,7 +17,7 @@ from analog2spice.views.report.tables import left_out
 from analog2spice.views.report.typeset import equation, inline, net, set_symbol, symbol
 from analog2spice.views.schematics import Drawing
 from analog2spice.views.schematics.instruments import instruments
-from analog2spice.views.schematics.lettering import spoken
+from analog2spice.views.schematics.lettering import spoken, unit_kind
 
 MOST_CARDS, MOST_CONTROLS, _MOST_ROWS = 24, 8, 20
 # The computer meets the laws of these only as its loops rearrange them, so each is also stated plainly.
@@ -117,10 +117,7 @@ def _computer_rows(laws: Laws, run: Run) -> list[Row]:
 
 def _unit_line(unit: Unit, run: Run) -> Line:
     assert run.patch
-    remark = unit.kind.replace("_", " ").replace("implicit", "fast integrator")
-    if unit.quantity and unit.kind != "inverter":
-        remark += f", 1 V = {run.amount(unit.per_volt, unit.quantity)}"
-        remark += f", 0 V = {run.amount(unit.level, unit.quantity)}" if unit.level else ""
+    remark = ", ".join([unit_kind(unit), *(run.scales(unit) if unit.kind != "inverter" else ())])
     return Line(equation(net(unit.name), in_volts(unit, run.patch.machine.range)), remark)
 
 

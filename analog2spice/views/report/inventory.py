@@ -30,13 +30,9 @@ def inventory(system: System) -> list[Listing]:
     given = system._given
     settings = [(name, _keys(given[name])) for name in _SETTINGS if given.get(name)]
     listings = [Listing("settings", settings)] if settings else []
-    by_kind = defaultdict(list)
+    tables: dict[str, dict[str, Any]] = defaultdict(dict)
     for kind, name in system.elements:
-        by_kind[kind].append(name)
-    tables = {
-        kind: {name: given.get(kind, {}).get(name, getattr(system, kind)[name]) for name in names}
-        for kind, names in by_kind.items()
-    }
+        tables[kind][name] = given.get(kind, {}).get(name, getattr(system, kind)[name])
     tables |= {kind: given.get(kind, {}) for kind in ("controller", "subcircuit", "pattern", "rule")}
     for kind in ("control", "trigger"):
         tables[kind] = {str(number): rule for number, rule in enumerate(given.get(kind, ()), 1)}

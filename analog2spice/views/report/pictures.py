@@ -1,6 +1,5 @@
 """The plots that the page takes from other views. matplotlib is loaded only for a page that has one."""
 
-import base64
 from typing import TYPE_CHECKING
 
 from markupsafe import Markup
@@ -48,9 +47,9 @@ def tubes(run: Run) -> dict[str, str] | None:
 
 
 def embedded(figure: "Figure") -> str:
-    from analog2spice.views.figures import png
+    from analog2spice.views.figures import data_url, png
 
     image = png(figure)
     if len(image) > _LARGE_IMAGE_BYTES:
         image = png(figure, dpi=80)
-    return f"data:image/png;base64,{base64.b64encode(image).decode()}"
+    return data_url(image)

@@ -8,7 +8,7 @@ import numpy as np
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.lines import Lines
 from analog2spice.circuits.opamp.assembly import Computer
-from analog2spice.circuits.opamp.patch import Patch
+from analog2spice.circuits.opamp.patch import Patch, Unit
 from analog2spice.circuits.tube.stage import Stage, TubeCircuit
 from analog2spice.results.reading.traces import read_traces
 from analog2spice.results.result import Result
@@ -52,6 +52,11 @@ class Run:
         """A value in SI, in its display unit."""
         unit, size = self.system.display_unit(quantity)
         return lettering.amount(figure(value / size, digits), unit)
+
+    def scales(self, unit: Unit) -> list[str]:
+        return [
+            f"{volts} = {self.amount(si, unit.quantity)}" for volts, si in lettering.unit_scales(unit).items()
+        ]
 
     def probe(self, signal: str) -> Probe | None:
         """None for a constant, and for what is worked out from other signals, as a pressure is."""

@@ -11,7 +11,7 @@ from analog2spice.circuits.tube.mask import MOST_CURRENT
 from analog2spice.system.signals import parsed
 from analog2spice.views.report.run import Run, figure
 from analog2spice.views.report.tables import left_out
-from analog2spice.views.schematics.lettering import electrical_unit, spoken
+from analog2spice.views.schematics.lettering import electrical_unit, spoken, unit_kind
 
 _MOST_ROWS = 150
 
@@ -46,11 +46,9 @@ def _units(run: Run, patch: Patch) -> Iterator[Scale]:
     for part in run.circuit.parts:
         for unit in (unit for unit in patch.units if unit.owner == (part.kind, part.element)):
             peak = _peak(run, patch.vectors[unit.name])
-            scale = f"1 V = {run.amount(unit.per_volt, unit.quantity)}" if unit.quantity else ""
-            scale += f", 0 V = {run.amount(unit.level, unit.quantity)}" if unit.level else ""
-            what = unit.kind.replace("_", " ").replace("implicit", "fast integrator")
+            what, scale = f"{unit_kind(unit)} in {part.element}", ", ".join(run.scales(unit))
             use = 100 * peak / patch.machine.range
-            yield Scale(unit.name, f"{what} in {part.element}", scale, f"{figure(peak, 4)} V", use)
+            yield Scale(unit.name, what, scale, f"{figure(peak, 4)} V", use)
 
 
 def _meters(run: Run) -> Iterator[Scale]:

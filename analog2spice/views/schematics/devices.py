@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from analog2spice.readers import spice_cards
 from analog2spice.spice.circuit import Device
 from analog2spice.views.schematics.components import two_ended
 from analog2spice.views.schematics.figure import RED, Figure, Label, lines_of
@@ -23,8 +24,6 @@ _SHAPES = {
     "O": "line",
 }
 _UNITS = {"R": "Ω", "C": "F", "L": "H", "V": "V", "I": "A"}
-_SUFFIXES = {"": 0, "f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "k": 3, "meg": 6, "g": 9, "t": 12}
-_NUMBER = re.compile(r"([-+]?[\d.]+(?:e[-+]?\d+)?)(meg|[fpnumkgt]?)", re.IGNORECASE)
 _LONGEST_VALUE = 24
 
 
@@ -87,9 +86,9 @@ def read_number(text: str | float, parameters: Mapping[str, float]) -> float | N
         return parameters[text]
     result, terms = 1.0, re.split(r"([*/])", text.removeprefix("DC ").strip("{}"))
     for operator, term in zip(["*", *terms[1::2]], terms[::2], strict=True):
-        found = _NUMBER.fullmatch(term)
-        value = float(found[1]) * 10.0 ** _SUFFIXES[found[2].lower()] if found else parameters.get(term)
-        if value is None:
+        try:
+            value = parameters[term] if term in parameters else spice_cards.read_number(term)
+        except ValueError:
             return None
         result = result * value if operator == "*" else result / value
     return result

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from analog2spice.circuits.analog import Analog, ScaleRow
+from analog2spice.circuits.analog import Analog
 from analog2spice.spice.circuit import Device, Part
 from analog2spice.system.elements.subcircuit import Subcircuit
 from analog2spice.system.system import System
@@ -27,10 +27,10 @@ from analog2spice.views.schematics.figure import (
 from analog2spice.views.schematics.hydraulic import facts
 from analog2spice.views.schematics.ladder import Ladder, draw_ladder, ladders
 from analog2spice.views.schematics.layout.wires import with_wires
-from analog2spice.views.schematics.lettering import amount, element_title, short, spoken
+from analog2spice.views.schematics.lettering import element_title, in_display_units, spoken
 from analog2spice.views.schematics.network import lay_out_network, name_boxes
 from analog2spice.views.schematics.sheet import Drawing, Sheet, too_large
-from analog2spice.views.schematics.tube import devices_of_tubes, is_start_up_aid
+from analog2spice.views.schematics.tube import devices_of_tubes
 
 MOST_LINKS, MOST_DEVICES_IN_PANEL = 20, 130
 # A link with more devices is a box in the network, and is opened only in its own panel.
@@ -70,7 +70,10 @@ def direct_drawings(system: System, circuit: Analog) -> list[Drawing]:
 
     layout = lay_out_network(system, nets, {name: node(name) for name in nets}, link)
     remarks = [_KEY, _INNER]
-    scales = (_scale(row, system) for row in circuit.scales)
+    scales = (
+        f"1 {row.electrical} is {in_display_units(row.per_unit, row.quantity, system)} of {row.quantity}"
+        for row in circuit.scales
+    )
     subtitle = f"The {circuit.kind} circuit: {' and '.join(scales)}"
     panels = [_panel(part, found[owner], system) for owner, part in parts.items()]
     owners = {f"X{part.name}": owner for owner, part in parts.items()}
@@ -85,48 +88,43 @@ def _ends(part: Part) -> list[str]:
     return [port for port in part.ports or () if port in ("inlet", "outlet", "head")]
 
 
-def _scale(row: ScaleRow, system: System) -> str:
-    unit, size = system.display_unit(row.quantity)
-    return f"1 {row.electrical} is {amount(short(row.per_unit / size), unit)} of {row.quantity}"
-
-
 def _components(part: Part, circuit: Analog) -> list[Component]:
-    """A start-up aid in series has no voltage in any result, so the nets at its ends are drawn as one.
+    """The devices that belong to the analog. Those that only help ngspice are left out.
 
-    A switch that only shortens the time step is left out, with its filter.
+    A tube's convergence helper has no voltage in any result, so the nets at its ends are drawn as one.
+    A switch that only shortens the time step goes with its filter.
     """
     if part.kind == Subcircuit.kind:
         return []
-    elsewhere = devices_of_tubes(part, circuit)
-    aids = [device for device in part.devices if is_start_up_aid(device)]
-    same = {aid.nodes[1]: aid.nodes[0] for aid in aids if str(aid.value).startswith("V")}
-    models = {device.nodes[0]: str(device.value) for device in part.devices if device.name == ".model"}
+    helpers = [device for device in part.devices if device.name.startswith("Bcold")]
+    same = {helper.nodes[1]: helper.nodes[0] for helper in helpers if str(helper.value).startswith("V")}
+    left_out = devices_of_tubes(part, circuit) | {helper.name for helper in helpers}
     lookaheads = {device.nodes[2] for device in part.devices if device.name[0] == "S"}
-    drawn = []
-    for device in part.devices:
-        if (
-            device.nodes
-            and not device.name.startswith(".")
-            and device not in aids
-            and lookaheads.isdisjoint(device.nodes)
-            and device.name not in elsewhere
-        ):
-            made = component(
-                replace(device, nodes=tuple(same.get(n, n) for n in device.nodes)),
-                circuit.parameters | part.parameters | part.values,
-            )
-            if made.shape == "line":
-                made = replace(made, values=line_values(models[str(device.value)], part.values))
-            elif device.name == "Bloss_feed":
-                made = replace(
-                    made, shape="diode", ends=(made.ends[1], made.ends[0]), values=("and the level",)
-                )
-            elif device.name.startswith("Bloss") and part.kind != "pump":
-                made = replace(made, shape="diode" if part.kind == "check_valve" else "nonlinear resistor")
-                if device.name == "Bloss" and made.shape != "diode" and circuit.kind == "direct":
-                    made = replace(made, values=loss_values(circuit, part.element))
-            drawn.append(made)
-    return drawn
+    return [
+        _as_drawn(replace(device, nodes=tuple(same.get(net, net) for net in device.nodes)), part, circuit)
+        for device in part.devices
+        if device.nodes
+        and device.name[0] != "."
+        and device.name not in left_out
+        and lookaheads.isdisjoint(device.nodes)
+    ]
+
+
+def _as_drawn(device: Device, part: Part, circuit: Analog) -> Component:
+    """A behavioural source for a loss gets the symbol of what it stands for."""
+    made = component(device, circuit.parameters | part.parameters | part.values)
+    if made.shape == "line":
+        model = next(each for each in part.devices if (each.name, each.nodes) == (".model", (device.value,)))
+        return replace(made, values=line_values(str(model.value), part.values))
+    if device.name == "Bloss_feed":
+        return replace(made, shape="diode", ends=made.ends[::-1], values=("and the level",))
+    if not device.name.startswith("Bloss") or part.kind == "pump":
+        return made
+    if part.kind == "check_valve":
+        return replace(made, shape="diode")
+    is_whole_loss = device.name == "Bloss" and circuit.kind == "direct"
+    values = loss_values(circuit, part.element) if is_whole_loss else ()
+    return replace(made, shape="nonlinear resistor", values=values)
 
 
 def _with_storage(found: list[Ladder], farads: str) -> Ladder:

@@ -6,8 +6,8 @@ from analog2spice.circuits.analog import Analog
 from analog2spice.rounding import round_up
 from analog2spice.system.laws.evaluation import evaluate
 from analog2spice.system.laws.expressions import variables, walk
-from analog2spice.system.laws.friction import area
 from analog2spice.system.laws.law import FLOW
+from analog2spice.system.network.elastic import ElasticPipes
 from analog2spice.views.schematics.lettering import short, with_prefix
 
 
@@ -30,11 +30,9 @@ def loss_values(circuit: Analog, link: str) -> tuple[str, ...]:
 
 def wave_values(circuit: Analog, link: str) -> str:
     """An elastic pipe's surge impedance at its start, and the time that a wave takes to its end."""
-    pipe, context = circuit.system.pipe[link], circuit.context
-    speeds = pipe.wave_speeds(context)
-    seconds = sum(length / speed for (length, _, _), speed in zip(pipe.stretches, speeds, strict=True))
-    impedance = speeds[0] / (context.fluid.gravity * area(pipe.stretches[0][1]))
-    return f"{with_prefix(impedance * circuit.parameters['per_ampere'], 'Ω')}, {with_prefix(seconds, 's')}"
+    pipes = ElasticPipes(circuit.system, circuit.context)
+    ohms = pipes.stretches[link][0].impedance * circuit.parameters["per_ampere"]
+    return f"{with_prefix(ohms, 'Ω')}, {with_prefix(pipes.travel(link), 's')}"
 
 
 def storage_value(circuit: Analog, node: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from analog2spice.results.output.tables import setting_quantity
 from analog2spice.system.elements.link import Link
 from analog2spice.system.elements.node import Node
 from analog2spice.system.elements.tank import Tank
@@ -50,7 +51,6 @@ _FACTS = {
     ],
     "check_valve": [],
 }
-_SETTINGS = {"prv": "head", "psv": "head", "pbv": "head", "fcv": "flow"}
 # Values that go without saying.
 _USUAL = {"elevation": 0, "opening": Schedule.constant(1.0)}
 _OUTLETS = ("demand", "emitter", "leakage", "relief_valve", "air_valve")
@@ -132,9 +132,8 @@ def facts(element: Node | Link, system: System) -> Iterator[str]:
     if element.kind not in _FACTS:
         yield spoken(element.kind)
     if isinstance(element, Valve) and element.type:
-        setting = element.setting and in_display_units(
-            element.setting, _SETTINGS.get(element.type, "number"), system
-        )
+        quantity = setting_quantity(element.type)
+        setting = element.setting and in_display_units(element.setting, quantity, system)
         yield f"{element.type.upper()} {setting or ''}".strip()
     for key, quantity, wording in _FACTS.get(element.kind, []):
         if (value := getattr(element, key, None)) is not None and value != _USUAL.get(key):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from analog2spice.results.output.period_tables import HOURS
 from analog2spice.system.elements.controller import Controller
 from analog2spice.system.elements.subcircuit import Pin
 from analog2spice.system.elements.trigger import Trigger, Triggers
@@ -113,7 +114,7 @@ def _acting(action: LinkAction, system: System) -> str:
         )
     control = system.control[int(name) - 1]
     if control.node is None:
-        moment = "{}:{:02}".format(*divmod(round((control.time or control.clock or 0) / 60), 60))
+        moment = HOURS[1](control.time or control.clock or 0)
         return f"{deed} {'daily at' if control.time is None else 'after'} {moment}"
     side, level = ("below", control.below) if control.above is None else ("above", control.above)
     return f"{deed} when “{control.node}” is {side} {in_display_units(level or 0.0, 'head', system)}"

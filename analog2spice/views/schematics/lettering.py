@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from analog2spice.circuits.opamp.patch import Unit
 from analog2spice.rounding import engineering_exponent
 from analog2spice.spice.circuit import Probe
 from analog2spice.system.patterns import Patterned
@@ -99,6 +100,15 @@ def element_title(kind: str, name: str) -> str:
 
 def spoken(kind: str) -> str:
     return kind.replace("_", " ")
+
+
+def unit_kind(unit: Unit) -> str:
+    return "fast integrator" if unit.kind == "implicit" else spoken(unit.kind)
+
+
+def unit_scales(unit: Unit) -> dict[str, float]:
+    """In SI, what a volt stands for and, for a signal that is measured from a level, what zero does."""
+    return {"1 V": unit.per_volt} | ({"0 V": unit.level} if unit.level else {}) if unit.quantity else {}
 
 
 def in_display_units(value: float | Schedule, quantity: str, system: System) -> str:

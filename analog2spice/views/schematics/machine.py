@@ -29,7 +29,7 @@ from analog2spice.views.schematics.layout.maze import Maze
 from analog2spice.views.schematics.layout.wires import with_wires
 from analog2spice.views.schematics.lettering import element_title
 from analog2spice.views.schematics.network import elements_downstream
-from analog2spice.views.schematics.patch import bands, column_choices, machine_notes, unit_blocks
+from analog2spice.views.schematics.patch import bands, column_choices, machine_notes, unit_blocks, wire_count
 from analog2spice.views.schematics.sheet import Drawing, Sheet, too_large
 
 MOST_WIRES = 300
@@ -63,7 +63,7 @@ class _Frame:
 def machine_drawing(circuit: Computer) -> Drawing:
     patch, system = circuit.patch, circuit.system
     sheet = Sheet("patch", system.title or "The whole machine", "patch")
-    if (wires := sum(len(unit.inputs) for unit in patch.units)) > MOST_WIRES:
+    if (wires := wire_count(patch.units)) > MOST_WIRES:
         return sheet.declined(too_large("The whole machine", wires, "wires", MOST_WIRES))
     frames = [_framed(title, units, circuit) for title, units in _groups(circuit)]
     for gutter in _GUTTERS:

@@ -1,6 +1,5 @@
 """A network laid out from its sources on the left. The hydraulic and the direct drawing share this."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ from analog2spice.views.schematics.figure import Box, Figure
 from analog2spice.views.schematics.instruments import signal_lines
 from analog2spice.views.schematics.layout.arrange import Layout, arrange
 from analog2spice.views.schematics.layout.blocks import LEFT, RIGHT, Block, Pin
-from analog2spice.views.schematics.layout.spacing import ranks
+from analog2spice.views.schematics.layout.spacing import both_ways, breadth_first, ranks
 
 _FOR_SIGNALS = 30
 # A link's figure with its ends at height zero, and the x of each, given whether `from` is on the right.
@@ -73,20 +72,15 @@ def name_boxes(system: System, layout: Layout) -> dict[tuple[str, str], Box]:
 
 def _orders(system: System) -> Iterator[tuple[str, ...]]:
     """Nodes from left to right: by their distance from a source, and along the links' own directions."""
-    neighbours, feeders = defaultdict(list), defaultdict(set)
-    for link in system.links.values():
-        neighbours[link.from_].append(link.to)
-        neighbours[link.to].append(link.from_)
-        feeders[link.to].add(link.from_)
+    edges = [(link.from_, link.to) for link in system.links.values()]
+    feeders = {name: {a for a, b in edges if b == name} for name in system.nodes}
     sources = sorted(
         system.nodes, key=lambda name: (system.nodes[name].fixed_head is None, bool(feeders[name]))
     )
     by_distance: list[str] = []
     for source in sources:
-        reached = [] if source in by_distance else [source]
-        for name in reached:
-            reached += [other for other in dict.fromkeys(neighbours[name]) if other not in reached]
-        by_distance += reached
+        if source not in by_distance:
+            by_distance += breadth_first(both_ways(edges), source)
     downstream: list[str] = []
     while waiting := [name for name in by_distance if name not in downstream]:
         fed = (name for name in waiting if feeders[name] <= set(downstream))
@@ -94,8 +88,7 @@ def _orders(system: System) -> Iterator[tuple[str, ...]]:
         downstream.append(next(ready, waiting[0]))
     yield tuple(downstream)
     if any(
-        (downstream.index(link.from_) < downstream.index(link.to))
-        != (by_distance.index(link.from_) < by_distance.index(link.to))
-        for link in system.links.values()
+        (downstream.index(a) < downstream.index(b)) != (by_distance.index(a) < by_distance.index(b))
+        for a, b in edges
     ):
         yield tuple(by_distance)

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 from analog2spice.circuits.opamp.assembly import Computer
 from analog2spice.circuits.opamp.patch import Patch, Unit
@@ -14,9 +15,14 @@ from analog2spice.views.schematics.components import flag
 from analog2spice.views.schematics.figure import Disc, Figure, Label, lines_of, stacked
 from analog2spice.views.schematics.layout.arrange import arrange
 from analog2spice.views.schematics.layout.blocks import LEFT, RIGHT, Block, Pin
-from analog2spice.views.schematics.layout.spacing import ranks, without_cycles
+from analog2spice.views.schematics.layout.spacing import both_ways, breadth_first, ranks, without_cycles
 from analog2spice.views.schematics.layout.wires import with_wires
-from analog2spice.views.schematics.lettering import amount, element_title, short
+from analog2spice.views.schematics.lettering import (
+    element_title,
+    in_display_units,
+    short,
+    unit_scales,
+)
 from analog2spice.views.schematics.patch_symbols import OnPanel, unit_block
 from analog2spice.views.schematics.sheet import Drawing, Sheet, too_large
 
@@ -32,7 +38,7 @@ _WITH_MEMORY = ("integrator", "implicit", "delay")
 
 
 def patch_panels(circuit: Computer) -> list[Drawing]:
-    if (wires := sum(len(unit.inputs) for unit in circuit.patch.units)) > MOST_WIRES:
+    if (wires := wire_count(circuit.patch.units)) > MOST_WIRES:
         note = too_large("The patch", wires, "wires", MOST_WIRES)
         return [Sheet("patch", "The parts' panels", "patch-parts").declined(note)]
     return [_panel(part, circuit) for part in circuit.parts]
@@ -42,7 +48,7 @@ def _panel(part: Part, circuit: Computer) -> Drawing:
     patch, owner = circuit.patch, (part.kind, part.element)
     sheet = Sheet("patch", element_title(*owner), f"patch-{part.name}", owner)
     units = [unit for unit in patch.units if unit.owner == owner]
-    if (wires := sum(len(unit.inputs) for unit in units)) > MOST_WIRES_IN_PANEL:
+    if (wires := wire_count(units)) > MOST_WIRES_IN_PANEL:
         return sheet.declined(too_large("This panel", wires, "wires", MOST_WIRES_IN_PANEL))
     rows = bands(units)
     row_of = {unit.name: row for row, band in enumerate(rows, start=1) for unit in band}
@@ -91,33 +97,23 @@ def _on_panel(circuit: Computer) -> dict[str, OnPanel]:
 
 
 def _scales(unit: Unit, system: System) -> list[str]:
-    """What a volt stands for and, for a signal that is measured from a level, what zero does."""
-    if not unit.quantity or unit.kind == "inverter":
-        return []
-    symbol, size = system.display_unit(unit.quantity)
-    scales = {"1 V": unit.per_volt} | ({"0 V": unit.level} if unit.level else {})
-    return [f"{volts} = {amount(short(value / size), symbol)}" for volts, value in scales.items()]
+    scales = {} if unit.kind == "inverter" else unit_scales(unit)
+    return [f"{volts} = {in_display_units(si, unit.quantity, system)}" for volts, si in scales.items()]
+
+
+def wire_count(units: Sequence[Unit]) -> int:
+    return sum(len(unit.inputs) for unit in units)
 
 
 def bands(units: Sequence[Unit]) -> list[list[Unit]]:
     """Units cut into rows of about equal size, by their distance from one end of the panel's wiring."""
-    wires = sum(len(unit.inputs) for unit in units)
+    wires = wire_count(units)
     if wires <= _MOST_WIRES_UNCUT:
         return [list(units)]
     rows = math.ceil(wires / _WIRES_IN_ROW)
     named = {unit.name: unit for unit in units}
-    neighbours = defaultdict(list)
-    for unit in units:
-        for net in (net for net, _ in unit.inputs if net in named):
-            neighbours[net].append(unit.name)
-            neighbours[unit.name].append(net)
-
-    def outwards(start: str) -> list[str]:
-        reached = [start]
-        for name in reached:
-            reached += [other for other in dict.fromkeys(neighbours[name]) if other not in reached]
-        return reached
-
+    edges = [(net, unit.name) for unit in units for net, _ in unit.inputs if net in named]
+    outwards = partial(breadth_first, both_ways(edges))
     order: dict[str, None] = {}
     for name in named:
         if name not in order:
@@ -163,7 +159,7 @@ def column_choices(blocks: Sequence[Block], units: Sequence[Unit]) -> Iterator[l
     count = len(blocks)
     stores = [index for index, unit in enumerate(units) if unit.kind in _WITH_MEMORY]
     inputs = [index for index in range(len(units), count) if index in maker.values()]
-    onward = [(a, b) for a, b in edges if a not in stores or not _leads(b, a, edges)]
+    onward = [(a, b) for a, b in edges if a not in stores or a not in breadth_first(edges, b)]
     choices = [
         without_cycles(count, edges, stores),
         without_cycles(count, edges, inputs),
@@ -171,10 +167,3 @@ def column_choices(blocks: Sequence[Block], units: Sequence[Unit]) -> Iterator[l
     ]
     for kept in dict.fromkeys(tuple(sorted(choice)) for choice in choices):
         yield ranks(count, kept)
-
-
-def _leads(start: int, goal: int, edges: Sequence[tuple[int, int]]) -> bool:
-    reached = {start}
-    while more := {b for a, b in edges if a in reached} - reached:
-        reached |= more
-    return goal in reached

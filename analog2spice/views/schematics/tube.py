@@ -36,10 +36,6 @@ _HOW = (
 )
 
 
-def is_start_up_aid(device: Device) -> bool:
-    return device.name.startswith("Bcold")
-
-
 def devices_of_tubes(part: Part, circuit: Analog) -> set[str]:
     stages = circuit.stages if isinstance(circuit, TubeCircuit) and part.kind == "pipe" else []
     return {name + stage.tag for stage in stages if stage.pipe == part.element for name in _PLATE_SIDE}

@@ -1,7 +1,9 @@
 """Columns and heights that keep wires short and straight. Both are the same small linear programme."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import combinations, pairwise
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,6 +11,21 @@ from analog2spice.views.schematics.figure import GRID, on_grid
 from analog2spice.views.schematics.layout.blocks import Channel, Columns, clearance
 
 Edge = tuple[int, int]
+Place = TypeVar("Place")
+
+
+def both_ways(edges: Iterable[tuple[Place, Place]]) -> list[tuple[Place, Place]]:
+    return [edge for a, b in edges for edge in ((a, b), (b, a))]
+
+
+def breadth_first(edges: Iterable[tuple[Place, Place]], start: Place) -> list[Place]:
+    """All that the edges lead to from `start`, the nearest first."""
+    onward, reached = defaultdict(list), [start]
+    for a, b in dict.fromkeys(edges):
+        onward[a].append(b)
+    for place in reached:
+        reached += [other for other in onward[place] if other not in reached]
+    return reached
 
 
 def ranks(count: int, edges: Sequence[Edge]) -> list[int]:
