@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from analog2spice.spice.pace import Pace, roughly
 
+# Most runs end sooner than this, and need no progress line.
 _QUIET_SECONDS = 2.0
 # A log gets a line now and then, ever more rarely.
 _FIRST_GAP, _LONGEST_GAP = 5.0, 60.0

@@ -38,7 +38,7 @@ def sweep_flow(
 ) -> FlowSweep:
     """Force evenly rising `flows` out of one node and into another, in place of any `pump`.
 
-    None stands for the outside world. The model must be a steady one, and is used up.
+    None stands for the outside world. The model must be a steady one, and is changed in place.
     """
     if pump is not None:
         model.links[pump] = shut_law(model.context)
@@ -72,12 +72,12 @@ def sweep_flow(
 
 
 def _add_sweep(circuit: Analog, flows: Array, out_of: str | None, into: str | None) -> None:
-    """ngspice sets `time` to each value of a DC sweep, and the aids of newton.lib rest once it is positive.
+    """Add the swept source, which faces against the flow and runs from its most negative current up.
 
-    So the source faces against the flow, and runs from the most negative current up towards zero.
+    ngspice sets `time` to the swept value, and the convergence helpers act only while that is not positive.
     """
     nets = tuple("0" if name is None else circuit.probes[f"head:{name}"].vector for name in (into, out_of))
-    note = "The swept flow. Its current is negative, as ngspice shows it to the Newton aids as the time."
+    note = "The swept flow. It is negative, because the convergence helpers read it as the time."
     circuit.devices.append(Device("Isweep", nets, "DC 0", note=note))
     amperes = flows / circuit.parameters["per_ampere"]
     step = (amperes[-1] - amperes[0]) / (len(amperes) - 1)

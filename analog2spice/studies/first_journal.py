@@ -1,7 +1,7 @@
 """Journals of format 1, which version 0.1.0 wrote.
 
 The first line is a hash of the whole sweep as Python printed it then, and each row has only its run's
-number. So to know such a journal again, a sweep is printed here as it was then, with the keys of that time.
+number. To recognise such a journal, the sweep is printed here as that version did, with the keys it had.
 """
 
 import hashlib
@@ -15,7 +15,8 @@ from analog2spice.studies.marks import changed_fields
 from analog2spice.studies.runs import Plan
 
 VERSION = "0.1.0"
-_MOST_CHOICES_OF_NOTES = 256
+# Enough for every subset of eight warnings.
+_MOST_CHOICES_OF_NOTES = 2**8
 
 _NODE_TABLES = ("reservoir", "junction", "air_chamber", "tank")
 _LINK_TABLES = ("pump", "check_valve", "pipe", "valve")

@@ -29,14 +29,16 @@ from analog2spice.system.signals import parse
 from analog2spice.system.system import System
 from analog2spice.wording import nearest
 
+# Neighbouring frequencies are then 0.23 % apart, and `_resonances` interpolates between them.
 _POINTS_PER_DECADE = 1000
 _LOWEST, _HIGHEST = 1e-9, 1e6
 # From a day-long swing of a reservoir to far above anything that a rigid column describes.
 _SEARCHED = (1e-5, 100.0)
 # Enough for five quarter-wave resonances of the longest pipe.
 _WAVES_IN_PIPE = 2.5
+# Friction is lumped this often in the shortest wavelength. The cap bounds the size of the circuit.
 _SECTIONS_PER_WAVE, _MOST_SECTIONS = 16, 200
-# A peak must stand this much above the valleys beside it.
+# A peak must stand 2 % above the valleys beside it, so that a ripple is not listed.
 _PROMINENCE = 0.02
 
 
@@ -112,7 +114,7 @@ def response(
         timed = system.with_values({"simulation.duration": 1.0}) if system.is_steady else system
         timed = configured(timed, "direct", "ideal")
         first, last = _range(transits := _transits(timed), low, high)
-        model = with_starting_flows(Model(_cut_for(timed, transits, last)), run_direct)
+        model = with_starting_flows(Model(_with_fine_sections(timed, transits, last)), run_direct)
         start = _operating_point(plain := with_helpers(build_direct(model)))
         check_balance(plain, start)
         circuit = with_helpers(
@@ -162,8 +164,8 @@ def _transits(system: System) -> dict[str, float]:
     return {name: pipes.travel(name) for name in pipes.stretches}
 
 
-def _cut_for(system: System, transits: dict[str, float], frequency: float) -> System:
-    """Friction spread finely along each wave, and a step so short that every pipe is a true line."""
+def _with_fine_sections(system: System, transits: dict[str, float], frequency: float) -> System:
+    """Cut pipes finely enough for `frequency`, and set a step so short that each becomes a delay line."""
     if not transits:
         return system
     step = min(transits.values()) / (100 * _MOST_SECTIONS)

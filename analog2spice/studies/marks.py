@@ -1,4 +1,4 @@
-"""A short mark for all that goes into a run, by which a saved run is known again."""
+"""A hash of all that goes into a run, its mark, by which a sweep recognises a saved run."""
 
 import dataclasses
 import hashlib
@@ -17,24 +17,24 @@ def mark_of(*inputs: object) -> str:
 
     Prices do not count either, as they change no signal.
     """
-    return hashlib.sha256(json.dumps(essence(inputs)).encode()).hexdigest()[:32]
+    return hashlib.sha256(json.dumps(plain_data(inputs)).encode()).hexdigest()[:32]
 
 
-def essence(value: Any) -> Any:
+def plain_data(value: Any) -> Any:
     """A value as plain lists, text and numbers."""
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, list | tuple):
-        return [essence(item) for item in value]
+        return [plain_data(item) for item in value]
     if isinstance(value, Mapping):
-        return [[str(key), essence(item)] for key, item in value.items()]
+        return [[str(key), plain_data(item)] for key, item in value.items()]
     if isinstance(value, BaseModel) or dataclasses.is_dataclass(value):
         return changed_fields(value)
-    return essence(value.tolist()) if hasattr(value, "tolist") else repr(value)
+    return plain_data(value.tolist()) if hasattr(value, "tolist") else repr(value)
 
 
 def changed_fields(record: Any) -> dict[str, Any]:
-    """The essence of each field of a table or dataclass that is not at its default, in order of name."""
+    """Each field of a table or dataclass that is not at its default, as plain data in order of name."""
     if isinstance(record, BaseModel):
         fields = type(record).model_fields
         defaults = {name: field.get_default(call_default_factory=True) for name, field in fields.items()}
@@ -46,5 +46,5 @@ def changed_fields(record: Any) -> dict[str, Any]:
         }
     if isinstance(record, System):
         del defaults["notes"]
-    values = {name: essence(getattr(record, name)) for name in sorted(defaults)}
-    return {name: value for name, value in values.items() if value != essence(defaults[name])}
+    values = {name: plain_data(getattr(record, name)) for name in sorted(defaults)}
+    return {name: value for name, value in values.items() if value != plain_data(defaults[name])}

@@ -60,7 +60,7 @@ def finished(
 
 
 def _standard(executor: Executor) -> Executor:
-    """A Dask client has futures of its own kind, but lends an executor of the standard one."""
+    """A Dask client is not a standard executor, but it can provide one."""
     if lend := getattr(executor, "get_executor", None):
         executor = lend(pure=False)
     if not isinstance(executor, Executor):
@@ -74,7 +74,7 @@ def _attempt(task: Callable[[], Outcome]) -> Outcome | str:
         return task()
     except Analog2SpiceError as error:
         return str(error)
-    except Exception as error:  # Whatever befalls one run, such as the loss of its machine, spares the rest.
+    except Exception as error:  # One run may fail in any way, even by losing its machine. The rest go on.
         return f"{type(error).__name__}: {error}"
 
 

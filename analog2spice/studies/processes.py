@@ -43,7 +43,7 @@ class Processes(ThreadPoolExecutor):
             child.kill()
         self.shutdown(cancel_futures=True)
         for child in children:
-            _bury(child)
+            _kill_and_wait(child)
 
     def _child(self) -> "subprocess.Popen[bytes]":
         with self._lock:
@@ -72,7 +72,7 @@ class Processes(ThreadPoolExecutor):
         except (OSError, EOFError, pickle.UnpicklingError):
             with self._lock:
                 del self._children[threading.get_ident()]
-            _bury(child)
+            _kill_and_wait(child)
             if overdue.ident and overdue.finished.wait(0.1):
                 raise SimulationError(f"stopped at the time limit of {self._time_limit:g} s") from None
             raise SimulationError(f"the run's process died (exit status {child.returncode})") from None
@@ -83,7 +83,7 @@ class Processes(ThreadPoolExecutor):
         return outcome
 
 
-def _bury(child: "subprocess.Popen[bytes]") -> None:
+def _kill_and_wait(child: "subprocess.Popen[bytes]") -> None:
     with suppress(OSError), child:
         child.kill()
 

@@ -94,7 +94,7 @@ def curve(
     pump = _chosen_pump(system, pump, node)
     out_of, into = (None, node) if pump is None else (system.pump[pump].from_, system.pump[pump].to)
     assert into is not None
-    _check_way_round(system, pump, node, [into] if out_of is None else [out_of, into])
+    _check_return_path(system, pump, node, [into] if out_of is None else [out_of, into])
     warnings = list(system.notes)
     if system.control:
         warnings.append("The controls stay as they act in the system's own steady state, whatever the flow")
@@ -103,7 +103,7 @@ def curve(
         model = Model(steady)
         traces = run_direct(circuit := build_direct(model)).traces
         start = traces.start()
-        usual, fed = (start[f"flow:{pump}"], Model(steady)) if pump else _opened(steady, into, start)
+        usual, fed = (start[f"flow:{pump}"], Model(steady)) if pump else _without_feed(steady, into, start)
         typical = model.context.typical_flow
         duty = (usual, _rise(start, out_of, into)) if usual > 1e-5 * typical else None
         reach = max(1.5 * usual, 1.7 * steady.pump[pump].typical_flow) if pump else 1.5 * usual
@@ -118,7 +118,7 @@ def curve(
     elif pump:
         state = "is closed" if steady.pump[pump].closed else "delivers no water"
         warnings.append(f"Pump {pump!r} {state}, so it has no duty point")
-    warnings += _told(sweep, flows, steady)
+    warnings += _sweep_warnings(sweep, flows, steady)
     kept = np.array([index not in sweep.refusals for index in range(len(flows))])
     signals = {key: row[kept] for key, row in sweep.values.items() if parse(key).is_reported}
     head, given = _rise(signals, out_of, into), None if given is None else given[kept]
@@ -139,8 +139,8 @@ def _chosen_pump(system: System, pump: str | None, node: str | None) -> str | No
     return pump
 
 
-def _check_way_round(system: System, pump: str | None, node: str | None, ends: list[str]) -> None:
-    """Where the demands alone set the flow, it cannot be swept."""
+def _check_return_path(system: System, pump: str | None, node: str | None, ends: list[str]) -> None:
+    """The swept flow needs a reservoir, tank or outlet to take it. Otherwise the demands alone set it."""
     free = [name for name in system.sources if name != node]
     if pump:
         free += [name for name, at in system.nodes.items() if isinstance(at, TappedNode) and at.has_outlets]
@@ -153,7 +153,7 @@ def _check_way_round(system: System, pump: str | None, node: str | None, ends: l
         )
 
 
-def _opened(system: System, name: str, start: dict[str, float]) -> tuple[float, Model]:
+def _without_feed(system: System, name: str, start: dict[str, float]) -> tuple[float, Model]:
     """What a node feeds in as the system stands, and the laws without that feed."""
     node = system.nodes[name]
     if isinstance(node, TappedNode) and node.fixed_head is None:
@@ -192,8 +192,8 @@ def _pump_heads(system: System, name: str, flows: Array) -> Array:
     return heads
 
 
-def _told(sweep: FlowSweep, flows: Array, system: System) -> Iterator[str]:
-    """What is wrong at which flows, without a line for each."""
+def _sweep_warnings(sweep: FlowSweep, flows: Array, system: System) -> Iterator[str]:
+    """One warning for each problem, with the range of flows at which it occurs."""
     unit, size = system.display_unit("flow")
 
     def span(indices: list[int]) -> str:

@@ -18,6 +18,7 @@ from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.system import System
 
 MOST_PLOTTED_SIGNALS = 6
+# Only the overlay plot needs whole traces. These limits keep a long sweep small in memory and on disk.
 _MOST_TRACED_RUNS = 12
 _MOST_TRACED_POINTS = 4000
 

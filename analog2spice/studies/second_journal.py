@@ -1,4 +1,4 @@
-"""The rules of an .inp as version 0.1.0 read them, by which its journals of format 2 are known again.
+"""The rules of an .inp as version 0.1.0 read them, so that its journals of format 2 are recognised.
 
 Rules act only over an extended period. Such a run is done again, as its rules now mean what EPANET's do.
 """
@@ -38,6 +38,6 @@ def _as_it_was(rule: Rule, system: System) -> Rule:
 
 
 def _to_the_minute(condition: Condition) -> Condition:
-    """What is later than a time began at that time, and not a second after it."""
+    """Version 0.1.0 read "later than 6:00" as starting at 6:00:00. Today it starts at 6:00:01."""
     bounds = {key: getattr(condition, key) for key in ("above", "below") if condition.is_timed}
     return condition.model_copy(update={key: at - 1 for key, at in bounds.items() if at and at % 60 == 1})

@@ -25,8 +25,8 @@ from analog2spice.wording import hours_and_minutes
 
 # A bound may hold only in the middle of a range, as with a throttle, so the range is scanned first.
 _SCANNED = 13
-_PRECISION = 1e-3
-_MOST_HALVINGS = 30
+# The precision is relative, so a search towards zero would never reach it and needs a limit too.
+_PRECISION, _MOST_HALVINGS = 1e-3, 30
 _RUNS_DRY = "so air would enter"
 
 
@@ -157,7 +157,7 @@ def size(
 
 
 def _trial(system: System, key: str, value: float | str) -> System:
-    """A closure that outlasted the run would pass unseen."""
+    """The system with this value, run for longer if a schedule now ends later, so that its end is seen."""
     trial, duration = system.with_values({key: value}), system.simulation.duration
     before = dict(schedules(system))
     later = [each.times[-1] - before[path].times[-1] for path, each in schedules(trial) if path in before]

@@ -24,7 +24,9 @@ from analog2spice.system.overrides import set_paths
 from analog2spice.system.system import System
 from analog2spice.version import __version__
 
+# Each has two extremes of 8 bytes, so this is 160 MB in memory.
 MAX_ROWS_TIMES_SIGNALS = 10_000_000
+# A sample of the runs is enough to find a mistake that spoils them all.
 _RUNS_VETTED = 20
 
 

@@ -1,4 +1,4 @@
-"""Many copies of the op-amp circuit, each built from another handful of the same parts."""
+"""Many copies of the op-amp circuit, each with its parts drawn at random within their tolerances."""
 
 from concurrent.futures import Executor
 from contextlib import closing

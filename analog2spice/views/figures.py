@@ -16,6 +16,7 @@ from analog2spice.views.fonts import add_fallback_fonts
 
 _LONGEST_LABEL = 90
 _DAY = 86400
+# Steps between ticks, which fit evenly into days.
 _HOUR_STEPS = (0.1, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48)
 
 

@@ -147,9 +147,9 @@ def _show_pressures(
     for chosen, layer in ((~storing, 3), (storing, 5)):
         x, y = spots[chosen].T
         panel.scatter(x, y, s=55 * weight**2, c=colours[chosen], linewidths=0, zorder=layer)
-    if (sucking := values < -1e-6 * np.abs(values).max()).any():
+    if (subatmospheric := values < -1e-6 * np.abs(values).max()).any():
         style: dict[str, Any] = {"mfc": "none", "mec": "red", "mew": weight, "label": "below atmospheric"}
-        panel.plot(*spots[sucking].T, "o", ms=13 * weight, zorder=2.5, **style)
+        panel.plot(*spots[subatmospheric].T, "o", ms=13 * weight, zorder=2.5, **style)
     label = ("" if result.time is None else "lowest ") + heading(result.system, "pressure")
     _colour_bar(panel, shades, label, _ARROW_ENDS[values[-1] < low, values[0] > high])
     for name, spot in places.items() if len(places) <= _MOST_NAMED else ():

@@ -74,7 +74,7 @@ def lowest_pressures(result: Result, clock: Clock = SECONDS) -> Rows:
 
 
 def junctions_by_pressure(result: Result) -> list[str]:
-    """The junctions that draw water, or else all, the one with the lowest pressure first."""
+    """The junctions that draw water, or all if none does, in order of their lowest pressure."""
     assert result.period
     lowest, junctions = result.period.lowest_pressure, result.system.junction
     known = [name for name in junctions if name in lowest]

@@ -68,7 +68,7 @@ def time_series(result: Result) -> Rows:
 def extremes(result: Result, signals: Iterable[str]) -> Rows:
     rows: Rows = [("signal", "start", "min", "at [s]", "max", "at [s]", "end")]
     for key in parsed(signals):
-        size, reach = unit_of(result.system, key)[1], _reach(result, key)
+        size, reach = unit_of(result.system, key)[1], _defined_extremes(result, key)
         start, end = (
             UNDEFINED if math.isnan(value) else value for value in shown(result, key)[[0, -1]].tolist()
         )
@@ -79,7 +79,7 @@ def extremes(result: Result, signals: Iterable[str]) -> Rows:
     return rows
 
 
-def _reach(result: Result, signal: Signal) -> Extremes | None:
+def _defined_extremes(result: Result, signal: Signal) -> Extremes | None:
     """The extremes over the times at which a signal is defined, if it ever is."""
     if (undefined := _undefined(result, signal)) is None:
         return result.extremes[signal]
@@ -127,6 +127,8 @@ def _by_element(
 def widest_swinging(result: Result, kind: str, most: int) -> list[Signal]:
     """The signals of one kind, or where there are too many, those that swing furthest."""
     keys = [Signal.of(kind, name) for name in result.of_kind(kind)]
-    swings = {key: reach.max - reach.min if (reach := _reach(result, key)) else -1.0 for key in keys}
+    swings = {
+        key: reach.max - reach.min if (reach := _defined_extremes(result, key)) else -1.0 for key in keys
+    }
     chosen = set(sorted(keys, key=lambda key: -swings[key])[:most])
     return [key for key in keys if key in chosen]

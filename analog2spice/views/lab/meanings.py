@@ -12,6 +12,7 @@ from analog2spice.errors import Analog2SpiceError
 from analog2spice.solving.live import recompiled, start_of
 from analog2spice.views.lab.sliders import Slider, with_sliders
 
+# Small enough to stay near the present value, and large enough to stand far above `_NOISE`.
 _NUDGE = 0.98
 # Values are written to nine figures, and gains to twelve.
 _NOISE = 1e-5

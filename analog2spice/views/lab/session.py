@@ -1,4 +1,4 @@
-"""The talk with one page, over a WebSocket. A newer request replaces one that is still waiting."""
+"""The WebSocket connection to one page. A newer request replaces one that is still waiting."""
 
 import asyncio
 import json
@@ -101,6 +101,6 @@ def _attempt(work: Work) -> dict[str, Any]:
         return {"error": str(error)}
     except _Superseded:
         raise
-    except Exception as error:  # Whatever befalls one run, the page goes on.
+    except Exception as error:  # The page must go on, however one run fails.
         logging.getLogger(__name__).exception("a request failed")
         return {"error": f"{type(error).__name__}: {error}"}

@@ -75,13 +75,13 @@ def unit_text(unit: str) -> str:
 def sliders_of(system: System) -> dict[str, Slider]:
     few = len(system.links) < MOST_SLIDERS / 5
     owners = elements_downstream(system) if few else sorted(system.elements, key=lambda o: o[0] in _COMMON)
-    wet = [owner for owner in owners if owner[0] in tables_of(System, Node) + tables_of(System, Link)]
-    owners = [*(("controller", name) for name in system.controller), *wet]
+    hydraulic = [owner for owner in owners if owner[0] in tables_of(System, Node) + tables_of(System, Link)]
+    owners = [*(("controller", name) for name in system.controller), *hydraulic]
     head = system.context().typical_head
     found = (
         slider
         for kind, name in owners
-        for slider in _in(getattr(system, kind)[name], (kind, name), system, head)
+        for slider in _sliders_in(getattr(system, kind)[name], (kind, name), system, head)
     )
     sliders = list(islice(found, MOST_SLIDERS))
     if seconds := system.simulation.duration:
@@ -131,7 +131,7 @@ def _written(moved: list[tuple[Slider, float]]) -> Any:
     ]
 
 
-def _in(table: Table, path: tuple[str, ...], system: System, typical_head: float) -> Iterator[Slider]:
+def _sliders_in(table: Table, path: tuple[str, ...], system: System, typical_head: float) -> Iterator[Slider]:
     """Only keys that were given, since a default is seldom what the system is about."""
     for key in (key for key in type(table).model_fields if key in table.model_fields_set):
         value = getattr(table, key)
@@ -139,7 +139,7 @@ def _in(table: Table, path: tuple[str, ...], system: System, typical_head: float
             # Commercial sizes come in steps, so the slider sets the bore itself.
             key, value = "diameter", table.stretches[0][1]
         if isinstance(value, Table):
-            yield from _in(value, (*path, key), system, typical_head)
+            yield from _sliders_in(value, (*path, key), system, typical_head)
         elif isinstance(value, Patterned) and len(value.terms) == 1 and (quantity := _quantity(table, key)):
             (base, pattern), (unit, size) = value.terms[0], system.display_unit(quantity)
             blank = Slider((*path, key), f"base {spoken(key)}", unit, 0, 0, 0, False, pattern=pattern)

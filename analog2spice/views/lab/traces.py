@@ -1,4 +1,4 @@
-"""What the oscilloscope can show of a run: each wire in hydraulic units, and the worth of its volts."""
+"""What the oscilloscope can show of a run: each wire in hydraulic units, and what one volt stands for."""
 
 from base64 import b64encode
 from collections.abc import Iterator
@@ -20,6 +20,7 @@ from analog2spice.views.lab.sliders import unit_text
 from analog2spice.views.schematics.lettering import electrical_unit, spoken
 from analog2spice.views.tube import stages_of
 
+# A lowest and a highest value for each of 1,200 columns of pixels.
 _MOST_POINTS = 2400
 _MOST_OF_A_KIND, _MOST_NETS, _MOST_TUBES = 300, 400, 8
 

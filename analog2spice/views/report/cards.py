@@ -20,7 +20,7 @@ from analog2spice.views.schematics.instruments import instruments
 from analog2spice.views.schematics.lettering import spoken, unit_kind
 
 MOST_CARDS, MOST_CONTROLS, _MOST_ROWS = 24, 8, 20
-# The computer meets the laws of these only as its loops rearrange them, so each is also stated plainly.
+# The op-amp circuit solves the laws of these in a rearranged form, so the usual form is shown too.
 _REARRANGED = ("junction", "pipe", "valve", "check_valve")
 
 
@@ -58,6 +58,8 @@ def cards(run: Run, drawings: Sequence[Drawing]) -> list[Card]:
         own = [drawing for drawing in drawings if drawing.owner == (kind, name) and drawing.section != "unit"]
         note = left_out(len(rows), _MOST_ROWS, "rows", "The netlist has them all.")
         about = f"It {' '.join(acting[kind, name].words)}." if (kind, name) in acting else ""
+        if (controls := acting.get(("control", name))) and controls.driven == (kind, name):
+            about = f"It {'; '.join(controls.words)}."
         found.append(Card(spoken(kind), name, about, rows[:_MOST_ROWS], _terms(laws, rows), own, note))
     return found
 

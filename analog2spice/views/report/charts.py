@@ -11,9 +11,8 @@ from analog2spice.system.laws.evaluation import Array
 from analog2spice.views.report.run import figure
 from analog2spice.views.schematics.lettering import amount
 
-MOST_POINTS = 2500
-# The side of the square in which lines are drawn.
-SIDE = 2000
+# Lines are drawn on a square grid of this side, so many more points than that would not show.
+SIDE, MOST_POINTS = 2000, 2500
 _MARGIN = 0.06
 
 

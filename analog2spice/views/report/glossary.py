@@ -134,6 +134,8 @@ waited | t wait | time since the trigger fired | s
 closed_switch | q shut | latch: 1 while the link is switched shut
 speed_switch | q speed | latch: 1 while the link is switched to this speed
 setting_switch | q set | latch: 1 while the link is switched to this setting
+share_open | φ open | how far a switched link is open, from 0 to 1
+closed_meter | φ shut | how far it is shut, from 0 to 1
 margin | δ | how far a latch is from switching
 pattern | P | the pattern's present factor
 factor | F | the pattern's factors
@@ -193,7 +195,7 @@ def look_up(name: str, kind: str) -> Entry:
         return _ENTRIES[name]
     if name.endswith("_master"):
         latch = look_up(name.removesuffix("_master"), kind)
-        return Entry("m", latch.subscript, "the first half of a latch's flip-flop, which remembers")
+        return Entry("m", latch.subscript, "the master stage of a latch, which holds its next state")
     match = re.fullmatch(r"(flow|loss|drop|push|rate)_(\w+)", name) or re.fullmatch(
         r"(\D+?)_?(\d+[ab]?)", name
     )

@@ -100,6 +100,8 @@ def _values(device: Device, parameters: Mapping[str, float]) -> tuple[str, ...]:
         return ()
     if text.upper().startswith("PWL"):
         return ("a schedule",)
+    if text == "latch":
+        return text, f"set by {device.nodes[2]}", f"reset by {device.nodes[3]}"
     if letter == "D":
         return (text.upper().removeprefix("D"),)
     if letter in "FH":

@@ -68,6 +68,7 @@ def hydraulic_drawing(system: System) -> Drawing:
         lambda name, backwards: _link(name, system.links[name], backwards, system),
     )
     subtitle = "Not to scale. Arrows show the direction of positive flow."
+    subtitle += " The water starts from rest." * (system.simulation.start == "rest" and not system.is_steady)
     remarks = ["A pipe that is broken at a crossing does not join the other."] if layout.crossings else []
     pipes = with_pipes(layout)
     figure = with_controls(pipes, system, name_boxes(system, layout))

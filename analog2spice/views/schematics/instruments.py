@@ -96,13 +96,13 @@ def _firing(trigger: Trigger, system: System) -> str:
 
 def _acting(action: LinkAction, system: System) -> str:
     keys = [spoken(key) for key in action.values if key != "closed" and not action.needs]
-    deed = "closes" if action.values.get("closed") else "opens" + "".join(f" at a set {key}" for key in keys)
-    deed = "leaves as it is" if action.needs == "none" else deed
+    verb = "closes" if action.values.get("closed") else "opens" + "".join(f" at a set {key}" for key in keys)
+    verb = "leaves as it is" if action.needs == "none" else verb
     table, name = action.path
     if table == "rule":
         conditions = action.conditions
         if len(conditions) != 1 or parse(conditions[0].watch).kind not in ("head", "level", "pressure"):
-            return f"{deed} by the rule “{name}”"
+            return f"{verb} by the rule “{name}”"
         [only] = conditions
         bounds = (
             f"{side} {in_display_units(level, quantity_of(only.watch), system)}"
@@ -110,14 +110,14 @@ def _acting(action: LinkAction, system: System) -> str:
             if level is not None
         )
         return (
-            f"{deed} {'when' if action.holds else 'unless'} {_spoken(only.watch)} is {' and '.join(bounds)}"
+            f"{verb} {'when' if action.holds else 'unless'} {_spoken(only.watch)} is {' and '.join(bounds)}"
         )
     control = system.control[int(name) - 1]
     if control.node is None:
         moment = HOURS[1](control.time or control.clock or 0)
-        return f"{deed} {'daily at' if control.time is None else 'after'} {moment}"
+        return f"{verb} {'daily at' if control.time is None else 'after'} {moment}"
     side, level = ("below", control.below) if control.above is None else ("above", control.above)
-    return f"{deed} when “{control.node}” is {side} {in_display_units(level or 0.0, 'head', system)}"
+    return f"{verb} when “{control.node}” is {side} {in_display_units(level or 0.0, 'head', system)}"
 
 
 def _written(value: float | str) -> str:

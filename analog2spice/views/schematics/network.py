@@ -10,6 +10,7 @@ from analog2spice.views.schematics.layout.arrange import Layout, arrange
 from analog2spice.views.schematics.layout.blocks import LEFT, RIGHT, Block, Pin
 from analog2spice.views.schematics.layout.spacing import both_ways, breadth_first, ranks
 
+# Pixels kept clear above an element, so that a dashed signal line can reach it.
 _FOR_SIGNALS = 30
 # A link's figure with its ends at height zero, and the x of each, given whether `from` is on the right.
 LinkFigure = Callable[[str, bool], tuple[Figure, float, float]]
@@ -25,9 +26,7 @@ def lay_out_network(
 
     The layout's blocks are in the order of `system.elements`.
     """
-    return min(
-        (_laid_out(system, order, nets, nodes, link) for order in _orders(system)), key=Layout.untidiness
-    )
+    return min((_laid_out(system, order, nets, nodes, link) for order in _orders(system)), key=Layout.cost)
 
 
 def elements_downstream(system: System) -> list[tuple[str, str]]:

@@ -39,7 +39,8 @@ class Layout:
             if left < x < right and top < y < bottom and net != other
         ]
 
-    def untidiness(self) -> float:
+    def cost(self) -> float:
+        """Lower is neater. The weights are in pixels: a crossing is as bad as 70 more of width."""
         box = Figure(*self.blocks).box
         level = sum(end[0] - start[0] for _, start, end in self.runs)
         drops = [end[1] - start[1] for _, start, end in self.runs if start[1] != end[1]]
@@ -60,7 +61,7 @@ def arrange(blocks: Sequence[Block], choices: Iterable[Sequence[int]]) -> Layout
                 sort_alike_pins(channels)
                 set_heights(order, channels)
             layouts.append(_wired(order, blocks))
-    return min(layouts, key=Layout.untidiness)
+    return min(layouts, key=Layout.cost)
 
 
 def _rough_heights(columns: Columns) -> None:

@@ -17,7 +17,7 @@ Step = tuple[int, int, int]
 # Places at which a wire may end, each with the point on a symbol to which it then goes straight on.
 Ends = dict[Step, Point]
 # Costs, in steps along the grid.
-_BEND, _CROSSING, _TRESPASS = 6, 4, 1.5
+_BEND, _CROSSING, _INSIDE_FRAME = 6, 4, 1.5
 _CLEAR_OF_SYMBOL, _CLEAR_OF_WIRE, _APPROACH = 5, 7, 40
 
 
@@ -29,10 +29,10 @@ class Maze:
         self._left, self._top = (math.floor(side / GRID) - margin for side in box[:2])
         shape = (2, *(math.ceil(side / GRID) + 2 * margin + 2 for side in (box.width, box.height)))
         self._taken = np.zeros(shape, bool)
-        self._toll = np.ones(shape)
+        self._cost = np.ones(shape)
         for item in figure.items:
             if isinstance(item, Stroke) and item.is_frame:
-                self._toll[:, *self._near(item.box, 0)] += _TRESPASS
+                self._cost[:, *self._near(item.box, 0)] += _INSIDE_FRAME
             if isinstance(item, Stroke) and (item.is_frame or (item.net and not item.fill)):
                 self.lay(item)
             else:
@@ -43,13 +43,13 @@ class Maze:
             box = Stroke(run).box
             layer, cells = UPRIGHT if box.height else LEVEL, self._near(box, _CLEAR_OF_WIRE)
             self._taken[layer, *cells] = True
-            self._toll[1 - layer, *cells] += _CROSSING
+            self._cost[1 - layer, *cells] += _CROSSING
 
     def reserve(self, point: Point) -> None:
         """Keep other wires off a place where a level one will end, and from turning in its approach."""
         x, y = point
         self._taken[:, *self._near(Box(x, y, x, y), 0)] = True
-        self._toll[LEVEL, *self._near(Box(x - _APPROACH, y, x + _APPROACH, y), 0)] += _CROSSING
+        self._cost[LEVEL, *self._near(Box(x - _APPROACH, y, x + _APPROACH, y), 0)] += _CROSSING
 
     def taps(self, net: str, where: Iterable[Stroke]) -> list[Step]:
         """The places at which a branch can leave some of a net's wires, at right angles."""
@@ -108,7 +108,7 @@ class Maze:
         a = np.concatenate([level[:-1], upright[:, :-1], level], axis=None)
         b = np.concatenate([level[1:], upright[:, 1:], upright], axis=None)
         extra = _BEND * (b - a == level.size)
-        cost, passable = self._toll.flat[a] + self._toll.flat[b] + 2 * extra, free.flat[a] & free.flat[b]
+        cost, passable = self._cost.flat[a] + self._cost.flat[b] + 2 * extra, free.flat[a] & free.flat[b]
         # Older versions of SciPy search only a graph with 32-bit indices.
         ends = a[passable].astype(np.int32), b[passable].astype(np.int32)
         graph = coo_array((cost[passable], ends), shape=(number.size, number.size))

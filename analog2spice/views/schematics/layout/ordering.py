@@ -26,7 +26,7 @@ def good_orders(columns: Columns, channels: Sequence[Channel], tries: int) -> li
         if key not in found:
             _exchange(order, channels)
             best = tuple(slot for column in order for slot in column)
-            found[key] = found[best] = (sum(map(_tangle, channels)), order)
+            found[key] = found[best] = (sum(map(_crossings_in, channels)), order)
     ranked = sorted(found.values(), key=lambda entry: entry[0])
     return list({tuple(map(tuple, order)): order for _, order in ranked}.values())
 
@@ -85,20 +85,20 @@ def _sweep(order: Columns, channels: Sequence[Channel], wall: int) -> None:
 
 def _exchange(order: Columns, channels: Sequence[Channel]) -> None:
     """Swap neighbours for as long as that helps."""
-    tangles = [_tangle(channel) for channel in channels]
+    counts = [_crossings_in(channel) for channel in channels]
     for _ in range(3):
-        before = sum(tangles)
+        before = sum(counts)
         for index, column in enumerate(order):
             for row in range(len(column) - 1):
-                if not (now := tangles[index - 1] + tangles[index]):
+                if not (now := counts[index - 1] + counts[index]):
                     break
                 _swap(column, row)
-                after = [_tangle(channels[index - 1]), _tangle(channels[index])]
+                after = [_crossings_in(channels[index - 1]), _crossings_in(channels[index])]
                 if sum(after) < now:
-                    tangles[index - 1 : index + 1] = after
+                    counts[index - 1 : index + 1] = after
                 else:
                     _swap(column, row)
-        if sum(tangles) == before:
+        if sum(counts) == before:
             return
 
 
@@ -107,7 +107,7 @@ def _swap(column: list[Slot], row: int) -> None:
     _stack(column)
 
 
-def _tangle(channel: Channel) -> int:
+def _crossings_in(channel: Channel) -> int:
     nets = []
     for left, right in channel.values():
         walls = [_height(*pin) for pin in left], [_height(*pin) for pin in right]
