@@ -92,7 +92,7 @@ def schematic(circuit: Analog, name: str, symbols: Mapping[str, Symbol], directi
     sheet.text([plain(circuit.system.title)], (_MARGIN, _MARGIN - 15), simulated=False, size=2.5)
     if has_helpers(circuit):
         at = _MARGIN + 40, snapped(bottom + _GAP + 10)
-        sheet.place(HELPERS, f"X{len(circuit.parts) + 1}", "aids", "", at)
+        sheet.place(HELPERS, f"X{len(circuit.parts) + 1}", "helpers", "", at)
         sheet.add("no_connect", f"(at {mm(at[0] + 50, at[1])})")
         bottom = at[1] + 20
     scale = f"1 V is 1 m of head, and 1 A is {circuit.parameters['per_ampere']:g} m³/s. Parameters are in SI."
