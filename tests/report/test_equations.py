@@ -210,3 +210,9 @@ def test_a_delay_unit_repeats_its_input_as_its_equation_says():
     assert len(delays) == 4
     for left, right in delays:
         assert np.abs(eval(left, scope) - eval(right, scope)).max() < 0.2
+
+
+def test_a_switched_links_card_says_what_switches_it():
+    cards = of_class(section(example("town-day", "direct"), "equations"), "card")
+    [pump] = [text(card) for card in cards if "closes when “tower” is above 4.8 m" in text(card)]
+    assert "how far a switched link is open" in pump

@@ -56,7 +56,13 @@ def test_an_extended_period_shows_its_controls_and_patterns_but_no_aid_to_the_ti
     [farads] = [number(text) for text in pictures["direct"].texts if text.endswith("F")]
     assert farads == pytest.approx(math.pi * 6**2 / per_ampere, rel=1e-3)
     assert "Xclosed_switch" in pictures["direct-pump_lift"].groups
+    assert "set by closed_switch_set" in pictures["direct-pump_lift"].texts
     assert not [name for picture in pictures.values() for name in picture.groups if "margin" in name]
+
+
+def test_the_sketch_says_when_the_water_starts_from_rest():
+    assert "starts from rest" in " ".join(drawn("u-tube", "direct", None).pictures["system"].texts)
+    assert "starts from rest" not in " ".join(drawn("town-day", "direct", None).pictures["system"].texts)
 
 
 def test_a_users_own_circuit_is_a_box_between_its_input_and_its_key():
