@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from functools import partial
 from pathlib import Path
 
-from analog2spice import Analog2SpiceError, load
+from analog2spice import Analog2SpiceError, System, load
 from analog2spice.solving import remedies
 from analog2spice.solving.attempts import recording
 from analog2spice.solving.policy import solve
@@ -31,6 +31,12 @@ def cases(networks: Path | None, seeds: int, scratch: Path):
     from random_rules import RandomRules
     from random_systems import looped
     from schematics.random_systems import random_system
+
+    def events(seed, elastic):
+        return System(**eventful(seed, elastic)[1])
+
+    def loops(seed):
+        return System(**looped(seed, duration=20, tank=True))
 
     def written(generator, seed, values=None):
         (path := scratch / "random.inp").write_text(str(generator(seed)))
@@ -56,10 +62,10 @@ def cases(networks: Path | None, seeds: int, scratch: Path):
             yield f"network {network}", partial(written, RandomNetwork, network), "direct", None
         yield f"period {seed}", partial(written, RandomPeriod, seed, EXTENDED), "direct", None
         yield f"rules {seed}", partial(written, RandomRules, seed, EXTENDED), "direct", None
-        yield f"elastic events {seed}", partial(eventful, seed, True), "direct", None
+        yield f"elastic events {seed}", partial(events, seed, True), "direct", None
         for circuit in ("direct", "opamp"):
-            yield f"events {seed}", partial(eventful, seed, False), circuit, None
-            yield f"loops {seed}", partial(looped, seed, 20, True), circuit, None
+            yield f"events {seed}", partial(events, seed, False), circuit, None
+            yield f"loops {seed}", partial(loops, seed), circuit, None
             yield f"mixed {seed}", partial(random_system, seed, 8, transient=bool(seed % 2)), circuit, None
         for circuit in ("opamp", "tube"):
             yield f"network {seed}", partial(written, RandomNetwork, seed), circuit, None
@@ -80,6 +86,11 @@ def main() -> None:
                     helped = {each.remedy for each in attempts if each.ran}
                 except Analog2SpiceError:
                     failed, helped = failed + 1, set()
+            for each in attempts:
+                print(
+                    f"{name} on {parts or circuit}: {each.remedy}, {'ran' if each.ran else 'failed'}",
+                    file=sys.stderr,
+                )
             tried.update({each.remedy for each in attempts})
             for remedy in helped:
                 rescued[remedy].append(f"{name} on {parts or circuit}")
@@ -87,7 +98,7 @@ def main() -> None:
     print("| remedy | tried | rescued | for example |\n| --- | --- | --- | --- |")
     groups = (group for name, group in vars(remedies).items() if name.startswith("OF_"))
     for remedy in dict.fromkeys(each.remedy for group in groups for each in group):
-        print(f"| {remedy} | {tried[remedy]} | {len(rescued[remedy])} | {'; '.join(rescued[remedy][:12])} |")
+        print(f"| {remedy} | {tried[remedy]} | {len(rescued[remedy])} | {'; '.join(rescued[remedy][:2])} |")
 
 
 if __name__ == "__main__":
