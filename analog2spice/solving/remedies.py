@@ -94,12 +94,13 @@ OF_A_SYSTEM: list[Remedy[Job]] = [
 ]
 
 _HELPERS = (
-    "Newton's method failed",
+    "the steady state was out of balance or not found",
     "add the convergence helpers",
     "Valves and pumps choose between laws, and Newton's method can hop between those for ever.",
+    (NoSteadyState, OutOfBalance),
 )
 OF_A_CIRCUIT: list[Remedy[Analog]] = [
-    Remedy(*_HELPERS, _ANY, lambda circuit, _: None if has_helpers(circuit) else with_helpers(circuit)),
+    Remedy(*_HELPERS, lambda circuit, _: None if has_helpers(circuit) else with_helpers(circuit)),
     Remedy(
         "ngspice's time step fell to nothing",
         "loosen the tolerances",
@@ -145,7 +146,7 @@ OF_A_PERIOD: list[Remedy[float]] = [
     )
 ]
 
-OF_AN_EDITED_NETLIST: list[Remedy[Any]] = [Remedy(*_HELPERS, _ANY, lambda netlist, _: netlist.with_helpers())]
+OF_AN_EDITED_NETLIST: list[Remedy[Any]] = [Remedy(*_HELPERS, lambda netlist, _: netlist.with_helpers())]
 
 OF_A_COMPUTER: list[Remedy[list["Setup"]]] = [
     Remedy(

@@ -115,6 +115,15 @@ class Model:
             for key, register in switch.registers.items()
         }
 
+    @property
+    def flow_laws(self) -> list[LinkLaw]:
+        """Those of the links, and of the outlets of nodes."""
+        return [*self.links.values(), *(way.law for node in self.nodes.values() for way in node.outlets)]
+
+    @property
+    def can_shut(self) -> bool:
+        return any(law.balance for law in self.flow_laws)
+
     def _made(self, law: AnyLaw) -> AnyLaw:
         return law if self._ideal or not law.states else with_flip_flops(law, self.context)
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from analog2spice.circuits.analog import Analog
 from analog2spice.circuits.direct.homotopy import with_helpers
+from analog2spice.circuits.direct.numerics import BY_SPARSITY
 from analog2spice.spice.circuit import Device
 
 # The iterations with which each attempt of models/newton.lib ends.
@@ -19,8 +20,7 @@ def with_looser_tolerances(circuit: Analog) -> Analog:
     for name, factor in (("vntol", 100), ("abstol", 100), ("chgtol", 10)):
         options[name] = float(options[name]) * factor
     if not circuit.joints:
-        # Pivots chosen by sparsity alone take a rigid column's flow from continuity, with no round-off.
-        options["pivrel"] = 1e-12
+        options["pivrel"] = BY_SPARSITY
     # Another step also lands elsewhere, where rounding had left a sliver of time before a corner.
     step = 0.97 * circuit.analysis.max_step
     return replace(circuit, analysis=replace(circuit.analysis, options=options, max_step=step))
@@ -28,7 +28,8 @@ def with_looser_tolerances(circuit: Analog) -> Analog:
 
 def with_stricter_pivots(circuit: Analog) -> Analog:
     """Stricter pivots: slower, but with less round-off in zones behind closed links."""
-    options = circuit.analysis.options | {"pivrel": min(300 * float(circuit.analysis.options["pivrel"]), 1.0)}
+    usual = float(circuit.analysis.options["pivrel"])
+    options = circuit.analysis.options | {"pivrel": 1.0 if usual == BY_SPARSITY else min(300 * usual, 1.0)}
     return replace(circuit, analysis=replace(circuit.analysis, options=options))
 
 

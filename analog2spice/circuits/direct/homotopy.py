@@ -53,14 +53,13 @@ def prepare_for_newton(circuit: Analog) -> None:
 def with_needed_helpers(circuit: Analog, large: bool, tubes: bool) -> Analog:
     """Any other circuit gets them only once it has failed without."""
     model = circuit.model
-    laws = [*model.links.values(), *(outlet.law for node in model.nodes.values() for outlet in node.outlets)]
     if tubes:
         return with_helpers(circuit, "the tubes must wait until the rest of the network is in place")
-    if any(law.loss is None for law in laws) or (
-        circuit.context.analysis.takes_long_steps and any(law.balance for law in laws)
+    if any(law.loss is None for law in model.flow_laws) or (
+        circuit.context.analysis.takes_long_steps and model.can_shut
     ):
         return with_helpers(circuit, "some of its parts choose between laws, as a control valve does")
-    if large and any(law.balance for law in laws):
+    if large and model.can_shut:
         return with_helpers(circuit, "in a large network many links may open or shut")
     return circuit
 

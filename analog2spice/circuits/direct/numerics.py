@@ -8,6 +8,10 @@ from analog2spice.system.model import Model
 
 # ngspice's reltol. Its usual 1e-3 would allow 10 cm of error in a head of 100 m.
 _RELATIVE = 1e-6
+# In a short step, L/step outgrows every other entry of the matrix, and ngspice would pivot on it. With this
+# pivrel it goes by sparsity alone, and so takes a rigid column's flow from continuity, with no round-off.
+# That is not safe as a first choice where a link can shut, whose tiny leak might become a pivot.
+BY_SPARSITY = 1e-12
 
 
 def stored_charge(context: Context) -> float:
@@ -35,6 +39,8 @@ def numerics(model: Model, lines: Lines, flat: bool) -> tuple[float, Analysis]:
         if not flat and (rigid or not lines.reaches)
         else (3000, 1e-5 if flat and lines.reaches else 1e-3)
     )
+    if rigid and not (flat or lines.reaches or system.subcircuit or model.can_shut):
+        least_pivot = BY_SPARSITY
     per_ampere = power_of_ten(ohms / context.impedance)
     volts = (3e-7 if system.is_steady else 1e-6) * context.typical_head
     options: dict[str, str | float] = {
