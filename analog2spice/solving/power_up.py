@@ -76,7 +76,7 @@ def power_up(circuit: Analog) -> Ending:
     ngspice tries a failed step again from the failed iterate, from which it seldom recovers. So a new run
     takes over from the last point that it accepted, as one does where a large tank is still filling.
     """
-    heads = (probe.vector for probe in by_kind(circuit.probes)["head"].values())
+    heads = (probe.vector for probe in by_kind(circuit.probes).get("head", {}).values())
     watched = (*heads, *(f"x{part.name}." for part in own_parts(circuit)))
     attempt, elapsed, stop = circuit, 0.0, DAYS
     for _ in range(_MOST_RUNS):

@@ -41,15 +41,37 @@ class Schedule:
         return cls(tuple(time for time, _ in points), tuple(value for _, value in points))
 
     @property
+    def lowest(self) -> float:
+        return min(self.values)
+
+    @property
+    def highest(self) -> float:
+        return max(self.values)
+
+    @property
+    def largest(self) -> float:
+        """Its greatest size, of either sign."""
+        return max(abs(self.lowest), abs(self.highest))
+
+    @property
+    def is_zero(self) -> bool:
+        return not (self.lowest or self.highest)
+
+    @property
     def is_constant(self) -> bool:
-        return min(self.values) == max(self.values)
+        return self.lowest == self.highest
+
+    @property
+    def is_plain_number(self) -> bool:
+        """Unlike a schedule, even a flat one."""
+        return len(self.times) == 1
 
     @property
     def rise_time(self) -> float:
         """How long its whole range would take at its steepest; infinite if it never changes."""
         spans = zip(pairwise(self.times), pairwise(self.values), strict=True)
         steepest = max((abs(v1 - v0) / (t1 - t0) for (t0, t1), (v0, v1) in spans), default=0.0)
-        return (max(self.values) - min(self.values)) / steepest if steepest else math.inf
+        return (self.highest - self.lowest) / steepest if steepest else math.inf
 
     def as_written(self) -> Any:
         """The value of a key that is read as this very schedule."""

@@ -35,7 +35,7 @@ def write_own_circuit(writer: PartWriter) -> None:
     for count, (key, pin) in enumerate(pins, start=1):
         net, signal = f"key_{count}", f"output:{pin.name}"
         writer.reads |= {"pin": f"v(drive_{count})", "key": f"v({net})"}
-        volts, far = variable("pin"), _FAR * max(1.0, *map(abs, key.own.values))
+        volts, far = variable("pin"), _FAR * max(1.0, key.own.largest)
         held = named(f"held_{count}", within(volts, *key.natural_range()))
         # An amplifier throws Newton's trial values far out. A limit there would hide the way back.
         value = where(RUNNING, held, where(abs(volts) - far, volts, held))

@@ -164,7 +164,7 @@ class PartWriter:
     def _wire(self, expr: Expr) -> str:
         if expr.name not in self._wired:
             self._wired.add(expr.name)
-            self.add(f"B{expr.name}", (expr.name, "0"), f"V = {self.spell(expr.args[0])}")
+            self.add(f"B{expr.name}", (expr.name, "0"), f"V = {self.spell(expr.args[0])}", expr.data or "")
         return f"v({self.node(expr.name)})"
 
     def _function(self, name: str, expr: Expr) -> str:

@@ -68,7 +68,7 @@ def _keeps_regulating(seen: Evidence, name: str, valve: Valve) -> bool:
     if seen.analysis.switches_links:
         moved = seen.is_driven("valve", name, "opening") or seen.is_switched(name, "opening")
         return not moved and type(valve.opening) is Schedule and valve.opening.is_constant
-    has_points = type(valve.setting) is Schedule and len(valve.setting.times) > 1
+    has_points = type(valve.setting) is Schedule and not valve.setting.is_plain_number
     return has_points or seen.is_driven("valve", name, "setting") or not valve.opening.at(0)
 
 

@@ -78,7 +78,7 @@ def junctions_by_pressure(result: Result) -> list[str]:
     assert result.period
     lowest, junctions = result.period.lowest_pressure, result.system.junction
     known = [name for name in junctions if name in lowest]
-    drawing = [name for name in known if max(junctions[name].demand.values) > 0]
+    drawing = [name for name in known if junctions[name].demand.highest > 0]
     return sorted(drawing or known, key=lambda name: lowest[name].pressure)
 
 

@@ -84,9 +84,9 @@ def _cut_off(model: Model, traces: Traces) -> Breakdown | None:
     system, limit, lasting = model.system, ABSURD * model.context.typical_head, settled(model, traces)
     onsets: dict[str, int] = {}
     for name, node in system.nodes.items():
-        if isinstance(node, TappedNode) and any(node.demand.values):
+        if isinstance(node, TappedNode) and not node.demand.is_zero:
             rise = traces.values[f"head:{name}"] - node.elevation
-            beyond = lasting & ((rise < -limit) | ((rise > limit) & (min(node.demand.values) < 0)))
+            beyond = lasting & ((rise < -limit) | ((rise > limit) & (node.demand.lowest < 0)))
             if beyond.any():
                 onsets[name] = int(beyond.argmax())
     if not onsets:

@@ -89,7 +89,7 @@ def summarise(
 def period_alerts(model: Model, traces: Traces, undefined: Collection[str]) -> Iterator[str]:
     onsets = {}
     for name, node in model.system.junction.items():
-        drawing = max(node.demand.values) > 0 and not node.pressure_driven and name not in undefined
+        drawing = node.demand.highest > 0 and not node.pressure_driven and name not in undefined
         if drawing and (sucking := traces.values[f"head:{name}"] < node.elevation - _SAME_HEAD).any():
             onsets[name] = traces.time[sucking.argmax()]
     if first := sorted(onsets, key=onsets.__getitem__):

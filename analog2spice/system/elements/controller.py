@@ -63,7 +63,7 @@ class Controller(Table):
     def _reach(self, key: DrivenKey) -> tuple[float, float]:
         """The bounds, or the size that the key is likely to have where there are none."""
         low, high = self.bounds(key)
-        size = 2 * max(map(abs, key.own.values)) or abs(self.gain) or 1.0
+        size = 2 * key.own.largest or abs(self.gain) or 1.0
         return -size if low == -math.inf else low, size if high == math.inf else high
 
     def stand_in(self, key: DrivenKey, output: Expr) -> Driven:

@@ -65,28 +65,28 @@ class Outlets(Table):
             return
         if self.required_pressure <= self.minimum_pressure:
             raise ValueError("required_pressure must be above minimum_pressure")
-        if min(self.demand.values) < 0 < max(self.demand.values):
+        if self.demand.lowest < 0 < self.demand.highest:
             raise ValueError("a pressure-driven demand cannot change its sign; remove required_pressure")
 
     @property
     def pressure_driven(self) -> bool:
-        return self.required_pressure is not None and max(self.demand.values) > 0
+        return self.required_pressure is not None and self.demand.highest > 0
 
     @property
     def has_outlets(self) -> bool:
-        leaks = self.leakage or self.leakage_growth or any(self.emitter.values)
+        leaks = self.leakage or self.leakage_growth or not self.emitter.is_zero
         return bool(leaks or self.relief_valve or self.pressure_driven)
 
     def draw_offs(self, elevation: float, context: Context) -> tuple[Expr, tuple[Outlet, ...]]:
         """The demand that is met at any pressure, and the outlets whose flow depends on it."""
-        demand = context.timed("demand", self.demand, "flow") if any(self.demand.values) else as_expr(0)
+        demand = context.timed("demand", self.demand, "flow") if not self.demand.is_zero else as_expr(0)
         if not self.has_outlets:
             return demand, ()
         outlets = []
         if self.pressure_driven:
             outlets.append(Outlet("demand", self._tap(demand, context), elevation + self.minimum_pressure))
             demand = as_expr(0)
-        if self.emitter.at(0) if context.steady else any(self.emitter.values):
+        if self.emitter.at(0) if context.steady else not self.emitter.is_zero:
             law = self._emitter(context)
             outlets.append(
                 Outlet("emitter", law if self.emitter_backflow else law.one_way(context), elevation)
@@ -101,8 +101,8 @@ class Outlets(Table):
         """flow = demand·((p − minimum)/(required − minimum))^exponent, between zero and the demand."""
         assert self.required_pressure is not None
         span = parameter("pressure_span", self.required_pressure - self.minimum_pressure)
-        most = max(self.demand.values)
-        share = FLOW / (demand if min(self.demand.values) > 0 else maximum(demand, 1e-6 * most))
+        most = self.demand.highest
+        share = FLOW / (demand if self.demand.lowest > 0 else maximum(demand, 1e-6 * most))
         exponent = self.pressure_exponent
         if exponent <= 1:
             short = span * power(clip(share, -1.01, 1.01), 1 / exponent) - DROP
@@ -112,7 +112,7 @@ class Outlets(Table):
         return LinkLaw(None, maximum(minimum(short, span * share), span * (share - 1)))
 
     def _emitter(self, context: Context) -> LinkLaw:
-        widest, exponent = max(self.emitter.values), self.emitter_exponent
+        widest, exponent = self.emitter.highest, self.emitter_exponent
         opening = as_expr(1)
         if not self.emitter.is_constant:
             opening = context.timed("emitter", self.emitter, "emitter") / widest

@@ -110,11 +110,11 @@ class Pump(Link):
             check_efficiency(self.efficiency)
             if not self.as_epanet or (self.curve and self.rated_speed):
                 check_torque_efficiency(self._torque_efficiency or ())
-        if (self.curve or self.power) and min(self.speed.values) < 0:
+        if (self.curve or self.power) and self.speed.lowest < 0:
             raise ValueError("only euler and suter describe reverse rotation; keep speed at zero or more")
         if self.power and (self.motor or self.trip_at is not None):
             raise ValueError("a constant power says nothing of torque; for a motor or a trip, give a curve")
-        if (fastest := max(self.speed.values)) > 10 and not self.as_epanet:
+        if (fastest := self.speed.highest) > 10 and not self.as_epanet:
             raise ValueError(f"speed is relative to rated_speed (1 is rated), so {fastest:g} cannot be meant")
         torque_keys = ("rated_speed", "efficiency") if self.curve else ("rated_speed",)
         if self.motor:
@@ -280,7 +280,7 @@ class Pump(Link):
 
     def _sealed(self, lift: Expr, context: Context) -> tuple[Expr, Expr | None]:
         """The loss and, where a gate shuts as the pump comes to rest, the balance."""
-        if not self.as_epanet or min(self.speed.values) > 0:
+        if not self.as_epanet or self.speed.lowest > 0:
             return -lift, None
         conductance = self.typical_flow / self.typical_head**0.5
         gate = with_crack(minimum(10 * context.timed("set_speed", self.speed), 1), conductance, context)
@@ -288,7 +288,7 @@ class Pump(Link):
         return loss, gate * (loss - DROP)
 
     def direction(self, context: Context) -> float | None:
-        at_rest = not any(self.speed.values) or (context.steady and not self.speed.at(0))
+        at_rest = self.speed.is_zero or (context.steady and not self.speed.at(0))
         return None if self.as_epanet and at_rest else super().direction(context)
 
     def status(self, flow: float, from_head: float, to_head: float, context: Context) -> str:

@@ -96,7 +96,7 @@ class Pin:
 
     def stand_in(self, key: DrivenKey, output: Expr) -> Driven:
         low, high = key.natural_range()
-        size = 2 * max(map(abs, key.own.values)) or 1.0
+        size = 2 * key.own.largest or 1.0
         return Driven.over(key.own, (max(low, -size), size if high == math.inf else high), output, math.inf)
 
     def law(self, key: DrivenKey, read: Read, context: Context) -> Law:

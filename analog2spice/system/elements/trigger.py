@@ -13,6 +13,7 @@ from analog2spice.system.laws.expressions import Expr, as_expr, clip, parameter,
 from analog2spice.system.laws.law import Context, Driven, Latch, Law, State
 from analog2spice.system.laws.logic import all_of, follower, is_set
 from analog2spice.system.laws.switch import Action, Switch
+from analog2spice.system.schedule import Schedule
 from analog2spice.system.signals import quantity_of
 from analog2spice.system.tables import Table
 
@@ -77,7 +78,7 @@ class Triggers:
     members: tuple[Trigger, ...]
 
     def stand_in(self, key: DrivenKey, output: Expr) -> Driven:
-        reach = [*key.own.values, *(key.value(trigger.to) for trigger in self.members)]
+        reach = [key.own.lowest, key.own.highest, *(key.value(trigger.to) for trigger in self.members)]
         strokes = ((max(reach) - min(reach)) / each.rate if each.rate else 0.0 for each in self.members)
         return Driven.over(key.own, (min(reach), max(reach)), output, min(strokes))
 
@@ -85,7 +86,7 @@ class Triggers:
         moves: list[Move] = [(key.value(trigger.to), trigger.rate) for trigger in self.members]
         start = key.own.at(0)
         # A trigger that brings back the key's own value needs no latch of its own.
-        usual = next((move for move in moves if move and key.own.values == (move[0],)), None)
+        usual = next((move for move in moves if move and key.own == Schedule.constant(move[0])), None)
         actions = [
             Action(self._firing(number, read), {"fired": move, "moved": move != usual})
             for number, move in enumerate(moves)
@@ -104,8 +105,8 @@ class Triggers:
             target = sum((shares[move] * (targets[move] - own) for move in shares if move != usual), own)
             states.append(follower("output", target, start, context))
             return Law(states=tuple(states), outputs={"output": variable("output")})
-        reach = self.stand_in(key, own).values
-        span, position = parameter("span", max(reach) - min(reach) or 1.0), variable("position")
+        lowest, highest = self.stand_in(key, own).reach
+        span, position = parameter("span", highest - lowest or 1.0), variable("position")
         speed = as_expr(0)
         for move, share in shares.items():
             gap = targets[move] / span - position

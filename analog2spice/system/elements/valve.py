@@ -89,12 +89,12 @@ class Valve(Link):
         if self.curve and self.type not in ("gpv", "pcv"):
             raise ValueError("only a gpv or a pcv has a curve; remove it")
         for key in ("opening", "setting") if self.type == "pcv" and self.setting else ("opening",):
-            if (widest := max(getattr(self, key).values)) > 1:
+            if (widest := getattr(self, key).highest) > 1:
                 raise ValueError(
                     f'{key} is a fraction from 0 to 1, not {widest:g}; for a percentage write "50 %"'
                 )
-        moves = self.regulates and min(self.opening.values) < 1 and not self._opens_from_shut
-        if moves and self.setting and (self.opening.at(0) != 1 or len(self.setting.times) > 1):
+        moves = self.regulates and self.opening.lowest < 1 and not self._opens_from_shut
+        if moves and self.setting and (self.opening.at(0) != 1 or not self.setting.is_plain_number):
             raise ValueError(
                 f"the opening of a {self.type} is relative to the one at which it regulates, "
                 "so it must start at 1, with a plain number as the setting; or else start at 0"
@@ -102,7 +102,7 @@ class Valve(Link):
 
     @property
     def regulates(self) -> bool:
-        if self.setting is None or (self.type == "pbv" and not any(self.setting.values)):
+        if self.setting is None or (self.type == "pbv" and self.setting.is_zero):
             return False
         return self.type in _SETTING_QUANTITIES
 
@@ -127,7 +127,7 @@ class Valve(Link):
         return self.cv * valve_characteristics.AREA_PER_CV if self.cv else self.discharge_area
 
     def assumptions(self, fluid: Fluid) -> list[str]:
-        is_typical = self.characteristic in valve_characteristics.TYPICAL and min(self.opening.values) < 1
+        is_typical = self.characteristic in valve_characteristics.TYPICAL and self.opening.lowest < 1
         return [f"the characteristic of a typical {self.characteristic} valve"] * is_typical
 
     @property
@@ -139,7 +139,7 @@ class Valve(Link):
         return self.orifice_area or self.bore_area or 0.0
 
     def direction(self, context: Context) -> float | None:
-        shut = not any(self.opening.values) or (context.steady and not self.opening.at(0))
+        shut = self.opening.is_zero or (context.steady and not self.opening.at(0))
         return None if shut else super().direction(context)
 
     def starting_direction(self, context: Context) -> float | None:
@@ -173,7 +173,7 @@ class Valve(Link):
                 share = maximum(share, ((self.minor_loss or 1) * bore / _EPANET_SHUT) ** 0.5)
             opening = opening * with_crack(share, bore**-0.5, context)
             # With no loss coefficient to scale, EPANET's valve is either open or shut.
-            gate = gate if min(self.setting.values) > 0 else signed_square(1 - opening) / (opening * opening)
+            gate = gate if self.setting.lowest > 0 else signed_square(1 - opening) / (opening * opening)
         if coefficient.data == 0:
             return LinkLaw(parameter("velocity_head", bore) * gate * signed_square(FLOW))
         # The quotient stays in an amplifier's range as the valve shuts, where its two parts would not.
@@ -194,7 +194,7 @@ class Valve(Link):
         balance = self._regulation(self.open_loss(context) - DROP, as_expr(1), context)
         if (
             context.steady
-            or len(self.setting.times) > 1
+            or not self.setting.is_plain_number
             or (context.analysis.takes_long_steps and self.opening.is_constant)
         ):
             return LinkLaw(None, balance)

@@ -137,9 +137,9 @@ def named(name: str, expr: Operand, quantity: str = "number", role: Role | None 
     return Expr(ops.NAMED, (as_expr(expr),), None, name, quantity, role)
 
 
-def wire(name: str, expr: Expr) -> Expr:
+def wire(name: str, expr: Expr, meaning: str) -> Expr:
     """A named value that a circuit works out once, on a net of its own, for all that read it."""
-    return named(name, expr, role=Role.WIRE) if expr.args else expr
+    return Expr(ops.NAMED, (expr,), meaning, name, "number", Role.WIRE) if expr.args else expr
 
 
 def apply(op: ops.Operator, *operands: Operand, data: Any = None) -> Expr:

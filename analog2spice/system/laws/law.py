@@ -48,18 +48,29 @@ RUNNING = variable("running")
 class Driven(Schedule):
     """Stands in for the schedule of a key whose value is an expression of signals.
 
-    It starts where the schedule does, and its `values` span all that the key may reach.
+    Its one point is the value at time zero. `reach` is the lowest and highest that the key may take.
     """
 
     signal: Expr
+    reach: tuple[float, float]
     stroke_time: float
 
     @classmethod
     def over(cls, own: Schedule, reach: tuple[float, float], signal: Expr, stroke_time: float) -> "Driven":
-        # The points that give the reach lie far beyond the end of any run.
-        return cls(
-            (0.0, 1e30, 2e30), (own.at(0), *reach), signal, max(min(stroke_time, own.rise_time), _AT_ONCE)
-        )
+        start, stroke_time = own.at(0), max(min(stroke_time, own.rise_time), _AT_ONCE)
+        return cls((0.0,), (start,), signal, (min(start, *reach), max(start, *reach)), stroke_time)
+
+    @property
+    def lowest(self) -> float:
+        return self.reach[0]
+
+    @property
+    def highest(self) -> float:
+        return self.reach[1]
+
+    @property
+    def is_plain_number(self) -> bool:
+        return False
 
     @property
     def rise_time(self) -> float:

@@ -20,6 +20,12 @@ from analog2spice.system.laws.logic import ALWAYS, NEVER, all_of, any_of, contac
 _TRIP = 0.1
 # A condition of no more operations and operands than this is as cheap to repeat as to read from a wire.
 _SMALL = 5
+_MEANINGS = {
+    "condition": "positive while an action's condition holds",
+    "any": "positive while either of two others is",
+    "wins": "positive while an action outranks the others",
+    "acts": "positive while an action is taken",
+}
 
 
 @dataclass(frozen=True)
@@ -147,7 +153,7 @@ class Switch:
     def _wired(self, margin: Expr, name: str) -> Expr:
         if margin.is_named or not any(size == _SMALL for size, _ in enumerate(walk(margin))):
             return margin
-        return wire(f"{name}_{next(self._numbers)}", margin)
+        return wire(f"{name}_{next(self._numbers)}", margin, _MEANINGS[name])
 
 
 class _AnyOf:

@@ -68,7 +68,7 @@ def _sources(system: Network) -> None:
         part = set(cut_off)
         links = [link for link in system.links.values() if link.from_ in part]
         junctions = [system.junction[name] for name in part if name in system.junction]
-        fixed = any(any(each.demand.values) and not each.pressure_driven for each in junctions)
+        fixed = any(not each.demand.is_zero and not each.pressure_driven for each in junctions)
         by_pressure = any(each.has_outlets or each.required_pressure is not None for each in junctions)
         by_epanet = all(getattr(link, "as_epanet", False) for link in links)
         if links and len(junctions) == len(part) and not fixed and (by_pressure or by_epanet):

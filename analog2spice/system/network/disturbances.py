@@ -36,7 +36,7 @@ def shortest_pulse(system: Network) -> float:
         moves = zip(pairwise(schedule.times), pairwise(schedule.values), strict=True)
         legs = [((t0 + t1) / 2, v1 - v0) for (t0, t1), (v0, v1) in moves if v1 != v0]
         # The jitter of a measured record is no pulse.
-        least = 0.2 * (max(schedule.values) - min(schedule.values))
+        least = 0.2 * (schedule.highest - schedule.lowest)
         legs = [leg for leg in legs if abs(leg[1]) > least and leg[0] < (system.simulation.duration or 0.0)]
         widths += [second - first for (first, up), (second, down) in pairwise(legs) if up * down < 0]
     return min(widths, default=math.inf)
@@ -49,7 +49,7 @@ def _event_times(system: Network, context: Context) -> Iterator[float]:
         """At its steepest within the run; the whole range, so that a shorter run has no quicker event."""
         if schedule.is_constant or (within := schedule.until(duration)).is_constant:
             return math.inf
-        ranges = [max(each.values) - min(each.values) for each in (schedule, within)]
+        ranges = [each.highest - each.lowest for each in (schedule, within)]
         return within.rise_time * ranges[0] / ranges[1]
 
     for pipe in system.pipe.values() if context.start.at_rest else ():

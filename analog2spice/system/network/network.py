@@ -145,14 +145,16 @@ class Network(Table):
     def _context(self) -> Context:
         tapped = {name: node for name, node in self.nodes.items() if isinstance(node, TappedNode)}
         fixed = [head for node in self.nodes.values() if (head := node.source_head) is not None]
-        heads = fixed + [head for reservoir in self.reservoir.values() for head in reservoir.head.values]
+        heads = fixed + [
+            head for each in self.reservoir.values() for head in (each.head.lowest, each.head.highest)
+        ]
         heads += [node.elevation for node in tapped.values() if node.has_outlets]
         head = max(max(heads) - min(heads), 0.1 * max(map(abs, heads)), 0.1)
         head = max([head, *(pump.typical_head for pump in self.pump.values())])
         sizes = [flow for link in self.links.values() if (flow := link.typical_flow)]
         flow = max(
             [
-                sum(max(map(abs, node.demand.values)) for node in tapped.values()),
+                sum(node.demand.largest for node in tapped.values()),
                 *(pump.typical_flow for pump in self.pump.values()),
             ]
         )

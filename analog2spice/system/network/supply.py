@@ -70,8 +70,8 @@ def shut_in_pumps(system: Network, context: Context, closed: Collection[str]) ->
         return []
     reach = Reach.at_any_time(system.links, context).without([*closed, *_negligible_pipes(system, context)])
     stores, junctions = system.nodes.keys() - system.junction.keys(), system.junction.items()
-    inlets = {name for name, at in junctions if min(at.demand.values) < 0}
-    outlets = {name for name, at in junctions if max(at.demand.values) > 0 or at.has_outlets}
+    inlets = {name for name, at in junctions if at.demand.lowest < 0}
+    outlets = {name for name, at in junctions if at.demand.highest > 0 or at.has_outlets}
     fed, drained = reach.downstream(stores | inlets), reach.upstream(stores | outlets)
     return [
         name

@@ -77,8 +77,10 @@ class SwitchedLink:
         if not register.latches:
             return values[0]  # type: ignore[no-any-return]
         signal = register.signal(lambda number, _: self.context.timed(f"{key}_{number}", values[number]))
-        reach = [value for each in values for value in each.values]
-        return Driven.over(values[0], (min(reach), max(reach)), wire(f"chosen_{key}", signal), 0.0)
+        reach = min(each.lowest for each in values), max(each.highest for each in values)
+        return Driven.over(
+            values[0], reach, wire(f"chosen_{key}", signal, f"the {key} that the latches have chosen"), 0.0
+        )
 
     def _forms(self, setting: Schedule | None) -> Iterator[tuple[Expr, Link]]:
         """The link with its setting, and each other form that it can take, with the weight of each.

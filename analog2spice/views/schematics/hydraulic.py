@@ -92,10 +92,10 @@ def _outlets(node: Node, system: System) -> Figure:
     hung, x = [], 0.0
     for key in _OUTLETS:
         value = getattr(node, key, None)
-        if any(value.values) if isinstance(value, Schedule) else value:
+        if not value.is_zero if isinstance(value, Schedule) else value:
             symbol, text = outlet_symbol(key), spoken(key)
             if key == "demand" and isinstance(value, Schedule):
-                symbol = outlet_symbol("supply") if max(value.values) <= 0 else symbol
+                symbol = outlet_symbol("supply") if value.highest <= 0 else symbol
                 text = in_display_units(value, "flow", system)
             figure = Figure(symbol, lines_of(0, symbol.box.bottom + 3, [text], colour=BLUE))
             hung.append((x - figure.box.left, figure))
