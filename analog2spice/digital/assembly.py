@@ -132,7 +132,7 @@ class Assembly:
         if branch.line and self._running:
             # The span is the share of what leaves one end that reaches the other within the same step.
             assert law.loss is not None
-            end, impedance = self._ends[slots["flow"]], branch.line.impedance
+            end, impedance = self._ends[slots["flow"]], branch.line.stretch.impedance
             loss = end.share * law.loss + end.resistance * FLOW
             near, far = FROM_HEAD - loss, TO_HEAD + substitute(loss, {FLOW.name: _TO_FLOW})
             entering, leaving = FLOW - end.conductance * near, _TO_FLOW + end.conductance * far

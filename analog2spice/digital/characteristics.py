@@ -19,6 +19,7 @@ from analog2spice.digital.waves import Waves
 from analog2spice.errors import InputError
 from analog2spice.system.laws.evaluation import Array
 
+# These refuse a grid that would take too long or too much memory, before any work is done.
 MAX_STEPS, MAX_POINTS = 10_000_000, 200_000
 # A step that ends this close to an output time, in steps, ends on it.
 _ON_TIME = 1e-6

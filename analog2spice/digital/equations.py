@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analog2spice.digital.kernels import Kernel, kernel_of
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.laws.expressions import Expr
+from analog2spice.system.laws.kernels import Kernel, kernel_of
 from analog2spice.system.schedule import Schedule
 
 # With fewer rows of one form than this, plain floats are quicker than numpy.

@@ -9,6 +9,7 @@ from analog2spice.digital.waves import Friction
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.network.disturbances import column_may_separate, fastest_event
 
+# However slow the event, a run has this many steps, as its tanks and vessels move by the same ones.
 _LEAST_STEPS = 2000
 # However sharp the event, the default grid has no more steps than this, nor more steps times unknowns.
 _AFFORDABLE_STEPS, _AFFORDABLE_WORK = 20_000, 2e7
@@ -16,6 +17,7 @@ _AFFORDABLE_STEPS, _AFFORDABLE_WORK = 20_000, 2e7
 _STEPS_PER_PIPE, _MOST_STEPS = 8, 200_000
 # The share of a wave that the friction lumped at one point may reflect.
 _REFLECTION = 5e-4
+# The sections of all pipes together, the steps in one section, and the sections of a main that may cavitate.
 _MOST_POINTS, _LONGEST_SECTION, _CAVITY_SECTIONS = 5000, 200, 160
 
 
@@ -23,7 +25,7 @@ def default_step(network: Network) -> float:
     """Fine enough for the quickest event; a whole number of steps make an output step where they can."""
     simulation = network.system.simulation
     duration, interval = simulation.duration or 0.0, simulation.output_interval
-    travels = np.array([line.travel_time for _, line in network.lines] or [duration])
+    travels = np.array([line.stretch.travel for _, line in network.lines] or [duration])
     # Each pipe that a wave crosses smooths it by about 0.4 of a step, and these add as squares.
     smoothing = 0.4 * math.sqrt(1 + duration / travels.mean())
     # A cavity closes with a slam.
@@ -46,10 +48,10 @@ def default_step(network: Network) -> float:
 
 def section_counts(network: Network, steady: Array, step: float, asked: int | None) -> list[int]:
     """For each line, as many as asked for or as its friction needs, but none shorter than a step."""
-    travels = np.array([line.travel_time for _, line in network.lines])
+    travels = np.array([line.stretch.travel for _, line in network.lines])
     wanted = np.full(len(travels), float(asked or 1))
     if asked is None:
-        impedances = np.array([line.impedance for _, line in network.lines])
+        impedances = np.array([line.stretch.impedance for _, line in network.lines])
         flows = np.abs(steady[[branch.slots["flow"] for branch, _ in network.lines]])
         # Still water is set moving by the event.
         flows = np.maximum(flows, network.context.typical_head / impedances)

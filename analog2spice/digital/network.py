@@ -1,6 +1,5 @@
 """A system as numbered unknowns: a head for each node, a flow for each link, and the laws' states."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -13,7 +12,7 @@ from analog2spice.system.laws.expressions import Expr, as_expr
 from analog2spice.system.laws.law import TIGHT, Law, LinkLaw, NodeLaw, State
 from analog2spice.system.model import Model
 from analog2spice.system.network.elastic import ElasticPipes, Stretch
-from analog2spice.system.signals import SIGNAL_QUANTITIES, outlet_key
+from analog2spice.system.signals import Signal, outlet_key
 from analog2spice.system.system import System
 
 # A state of these quantities is judged against at least this much, or against its guess.
@@ -21,18 +20,23 @@ _LEAST_SCALES = {"speed": 1000.0, "volume": 1e-3}
 
 
 @dataclass(frozen=True)
-class Place:
-    """A node; or, without a name, a joint within a pipe or the fixed head beyond an outlet."""
+class Part:
+    """A law, and the unknown that each of its variables stands for. Its outputs belong to `element`."""
 
-    name: str | None
-    law: NodeLaw
+    element: str | None
+    law: Law
     slots: dict[str, int]
+    # The variable that is a signal of the element: a node's "head" or a link's "flow", and otherwise none.
+    reports: str = ""
+
+
+@dataclass(frozen=True)
+class Place(Part):
+    """A node; or, with no element, a joint within a pipe or the fixed head beyond an outlet."""
+
+    law: NodeLaw
     # Each flow that meets here, with +1 where it leaves and -1 where it arrives.
     flows: list[tuple[int, float]] = field(default_factory=list)
-
-    @property
-    def element(self) -> str | None:
-        return self.name
 
 
 @dataclass(frozen=True)
@@ -45,14 +49,6 @@ class Line:
     gas: Gas
     vapour_heads: tuple[float, float]
 
-    @property
-    def travel_time(self) -> float:
-        return self.stretch.travel
-
-    @property
-    def impedance(self) -> float:
-        return self.stretch.impedance
-
 
 class LineEnd(NamedTuple):
     """What lies between a node and a line: a share of its loss, and the ladders as one step sees them."""
@@ -63,26 +59,11 @@ class LineEnd(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Branch:
-    """A link, an outlet, or part of an elastic pipe. Only a link's first part has its name."""
+class Branch(Part):
+    """A link, an outlet, or part of an elastic pipe. Only a pipe's first part has its element."""
 
-    name: str | None
     law: LinkLaw
-    slots: dict[str, int]
     line: Line | None = None
-    # Of an outlet.
-    node: str | None = None
-
-    @property
-    def element(self) -> str | None:
-        return self.name or self.node
-
-
-@dataclass(frozen=True)
-class Control:
-    element: str
-    law: Law
-    slots: dict[str, int]
 
 
 class Network:
@@ -111,10 +92,10 @@ class Network:
             else:
                 self._add_branch(owner, name, model.links[name], start, end, 0.3 * link.typical_flow)
         self.controls = [
-            Control(name, law, dict(self._state_slots(f"{kind} {name!r}", law.states)))
+            Part(name, law, self._state_slots(f"{kind} {name!r}", law.states))
             for (kind, name), law in model.controls.items()
         ]
-        self.parts: list[Place | Branch | Control] = [*self.places, *self.branches, *self.controls]
+        self.parts: list[Part] = [*self.places, *self.branches, *self.controls]
         # An unknown for each output that another law reads: its number, its formula, and that one's slots.
         self.meters: list[tuple[int, Expr, dict[str, int]]] = []
         self._connect_references()
@@ -123,13 +104,12 @@ class Network:
         self.lines = [(branch, branch.line) for branch in self.branches if branch.line]
 
     def _connect_references(self) -> None:
-        self.slots |= {f"head:{place.name}": place.slots["head"] for place in self.places if place.name}
-        self.slots |= {f"flow:{branch.name}": branch.slots["flow"] for branch in self.branches if branch.name}
+        self.slots |= {f"{p.reports}:{p.element}": p.slots[p.reports] for p in self.parts if p.reports}
         wanted = {signal for part in self.parts for signal in part.law.references()}
         for part in self.parts if wanted else ():
             for kind, expr in part.law.outputs.items():
-                if (signal := f"{kind}:{part.element}") in wanted:
-                    self.slots[signal] = self._unknown(signal, SIGNAL_QUANTITIES.get(kind, "number"))
+                if (signal := Signal.of(kind, part.element or "")) in wanted:
+                    self.slots[signal] = self._unknown(signal, signal.quantity)
                     self.meters.append((self.slots[signal], expr, part.slots))
         for part in self.parts if wanted else ():
             part.slots.update({signal: self.slots[signal] for signal in part.law.references()})
@@ -141,7 +121,7 @@ class Network:
         self._scales.append(typical.get(quantity) or abs(guess) or _LEAST_SCALES.get(quantity, 1.0))
         return len(self.owners) - 1
 
-    def _state_slots(self, owner: str, states: tuple[State, ...]) -> Mapping[str, int]:
+    def _state_slots(self, owner: str, states: tuple[State, ...]) -> dict[str, int]:
         return {state.name: self._unknown(owner, state.quantity, state.guess) for state in states}
 
     def _vapour_head(self, elevation: float) -> float:
@@ -157,7 +137,7 @@ class Network:
         for outlet in law.outlets:
             beyond = self._add_place(owner, None, NodeLaw(as_expr(outlet.against)), outlet.against)
             self._add_branch(owner, None, outlet.law, place, beyond, 0.0)
-            self.branches[-1] = branch = replace(self.branches[-1], node=name)
+            self.branches[-1] = branch = replace(self.branches[-1], element=name)
             self.slots[outlet_key(name, outlet.name)] = branch.slots["flow"]
         return place
 
@@ -165,7 +145,8 @@ class Network:
         slots = {"head": self._unknown(owner, "head", self._head_guess if head is None else head)}
         if law.head is not None:
             slots["inflow"] = self._unknown(owner, "flow")
-        self.places.append(Place(name, law, {**slots, **self._state_slots(owner, law.states)}))
+        slots |= self._state_slots(owner, law.states)
+        self.places.append(Place(name, law, slots, "head" if name else ""))
         return self.places[-1]
 
     def _add_branch(
@@ -184,7 +165,8 @@ class Network:
             slots["to_flow"] = self._unknown(owner, "flow", guess)
         start.flows.append((flow, 1.0))
         end.flows.append((slots.get("to_flow", flow), -1.0))
-        self.branches.append(Branch(name, law, {**slots, **self._state_slots(owner, law.states)}, line))
+        slots |= self._state_slots(owner, law.states)
+        self.branches.append(Branch(name, law, slots, "flow" if name else "", line))
 
     def _add_elastic_pipe(self, name: str, pipe: Pipe, start: Place, end: Place) -> None:
         owner, guess = f"pipe {name!r}", 0.3 * pipe.typical_flow

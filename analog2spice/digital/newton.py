@@ -11,6 +11,7 @@ from scipy.sparse.linalg import splu
 from analog2spice.digital.equations import Equations
 from analog2spice.system.laws.evaluation import Array
 
+# A small matrix is factored as a dense one, which spares the overhead of the sparse solver.
 _DENSE_UP_TO = 90
 # A residual this small, beside the terms of its equation, is rounding.
 _ROUNDING = 2e-15

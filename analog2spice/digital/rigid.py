@@ -33,6 +33,7 @@ _ERROR_WEIGHTS = np.array([-3 / 16, -27 / 32, 25 / 32, 0, 1 / 4])
 _STORED_TOLERANCE, _SAMPLE_TOLERANCE, _NEWTON_TOLERANCE = 1e-7, 1e-5, 1e-6
 # As a share of the output step. So short a step is kept whatever its error, for it holds a jump.
 _SHORTEST = 1e-6
+# The steps that a run may try beyond two for each sample, so that one that is stuck ends with a message.
 MAX_ATTEMPTS = 100_000
 
 
@@ -40,7 +41,7 @@ MAX_ATTEMPTS = 100_000
 def solve_network(network: Network) -> dict[str, Array]:
     times = output_times(network)
     steady = steady_state(network)
-    columns = _Columns(network, steady)
+    columns = _RigidColumns(network, steady)
     schedules = *columns.assembly.equations.schedules, *columns.latches.schedules
     corners = {time for schedule in schedules for time in schedule.times}
     pending = sorted(corners, reverse=True)
@@ -53,7 +54,7 @@ def solve_network(network: Network) -> dict[str, Array]:
     return signals(network, times, samples)
 
 
-class _Columns:
+class _RigidColumns:
     """The flows of the pipes and the states of the laws, as time passes."""
 
     def __init__(self, network: Network, steady: Array) -> None:

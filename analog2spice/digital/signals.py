@@ -6,6 +6,7 @@ from analog2spice.digital.network import Network
 from analog2spice.errors import SimulationError
 from analog2spice.system.laws.evaluation import Array, evaluate
 
+# As many as fill 800 MB.
 MAX_SAMPLES = 100_000_000
 
 
@@ -27,15 +28,14 @@ def signals(network: Network, times: Array, samples: Array) -> dict[str, Array]:
         if part.element is None:
             continue
         values = {name: samples[:, slot] for name, slot in part.slots.items()}
-        kinds = [kind for kind in ("head", "flow") if kind in values]
-        if getattr(part, "name", None):
-            found |= {f"{kind}:{part.element}": values[kind].copy() for kind in kinds}
+        if part.reports:
+            found[f"{part.reports}:{part.element}"] = values[part.reports].copy()
         values |= {"time": times, "running": (times > 0).astype(float)}
         for kind, expr in part.law.outputs.items():
             found[f"{kind}:{part.element}"] = evaluate(expr, values) + np.zeros(len(times))
         for limit in part.law.limits:
             if limit.fatal and (broken := evaluate(limit.margin, values) + np.zeros(len(times)) < 0).any():
                 when = "" if network.context.steady else f"at {times[broken][0]:.6g} s, "
-                owner = network.owners[part.slots[kinds[0]]]
+                owner = network.owners[part.slots["head" if "head" in values else "flow"]]
                 raise SimulationError(f"in the digital solution, {when}{owner} {limit.message}")
     return found

@@ -3,8 +3,12 @@
 import math
 from typing import get_args
 
-from analog2spice.digital import characteristics, steady
+import numpy as np
+
+from analog2spice.digital import characteristics, rigid
 from analog2spice.digital.network import Network
+from analog2spice.digital.signals import signals
+from analog2spice.digital.steady import steady_state
 from analog2spice.digital.storage import PumpBoundary
 from analog2spice.errors import InputError
 from analog2spice.system.laws.evaluation import Array
@@ -29,11 +33,9 @@ def solve(
         raise InputError(f"sections must be 1 or more, not {sections!r}")
     if pumps not in get_args(PumpBoundary):
         raise InputError(f"pumps must be 'implicit' or 'explicit', not {pumps!r}")
-    if system.is_steady:
-        return steady.solve(system)
     network = Network(system)
+    if system.is_steady:
+        return signals(network, np.zeros(1), steady_state(network)[np.newaxis])
     if network.lines or step or pumps == "explicit":
         return characteristics.solve_network(network, step, sections, pumps)
-    from analog2spice.digital import rigid
-
     return rigid.solve_network(network)

@@ -4,20 +4,13 @@ import numpy as np
 
 from analog2spice.digital.assembly import Assembly
 from analog2spice.digital.network import Network
-from analog2spice.digital.signals import signals
 from analog2spice.errors import SimulationError
 from analog2spice.system.laws.evaluation import Array
-from analog2spice.system.system import System
 
+# As a share of the typical sizes. Every transient starts from this state, and must not drift from it.
 _TOLERANCE = 1e-10
 # Where the direct attempt fails, shut valves first leak this much, which rounds off their corners.
 _LEAKS = (1e-1, 1e-2, 1e-3, 1e-5)
-
-
-def solve(system: System) -> dict[str, Array]:
-    """The steady state of the values at time zero, as arrays of length 1."""
-    network = Network(system)
-    return signals(network, np.zeros(1), steady_state(network)[np.newaxis])
 
 
 @np.errstate(all="ignore")

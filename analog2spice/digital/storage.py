@@ -11,6 +11,7 @@ from analog2spice.system.laws.evaluation import Array
 
 PumpBoundary = Literal["implicit", "explicit"]
 
+# Of Newton's last step, as a share of the typical sizes: far below the error of a step in time.
 _TOLERANCE = 1e-6
 # A change per step that itself changes by more than this share marks a corner.
 _CORNER = 0.3

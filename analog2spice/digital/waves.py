@@ -5,16 +5,15 @@ step is interpolated in time. So no wave speed is bent, and a wave is smoothed o
 section. Half of a section's friction lies at each of its ends, which is the trapezoidal rule.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
-from analog2spice.digital.kernels import Input, Kernel, kernel_of
 from analog2spice.digital.ladders import Ladders
 from analog2spice.digital.network import LineEnd, Network
 from analog2spice.system.laws.cavity import OPEN_WITHIN
 from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.laws.kernels import grouped
 from analog2spice.system.laws.law import FLOW
 
 
@@ -22,21 +21,13 @@ class Friction:
     """The loss of a whole line and its slope, at `counts` flows for each of the network's lines."""
 
     def __init__(self, network: Network, counts: Sequence[int]) -> None:
-        groups: dict[Kernel, list[tuple[range, list[Input]]]] = defaultdict(list)
-        first = 0
-        for (branch, _), count in zip(network.lines, counts, strict=True):
-            assert branch.law.loss is not None
-            kernel, inputs = kernel_of(branch.law.loss, {FLOW.name})
-            groups[kernel].append((range(first, first + count), inputs))
-            first += count
+        losses = (line.stretch.loss() for _, line in network.lines)
+        line_of_point = np.repeat(np.arange(len(counts)), counts)
         self._groups = []
-        for kernel, members in groups.items():
-            points, inputs_of = zip(*members, strict=True)
-            constants = [
-                None if column[0] == FLOW.name else np.repeat(column, [len(each) for each in points])
-                for column in zip(*inputs_of, strict=True)
-            ]
-            self._groups.append((kernel, np.concatenate(points), constants))
+        for kernel, lines, inputs in grouped(losses, {FLOW.name}):
+            repeats = np.take(counts, lines)
+            constants = [None if isinstance(each, str) else np.repeat(each, repeats) for each in inputs]
+            self._groups.append((kernel, np.flatnonzero(np.isin(line_of_point, lines)), constants))
 
     def __call__(self, flows: Array) -> tuple[Array, Array]:
         losses, slopes = np.empty(len(flows)), np.empty(len(flows))
@@ -58,10 +49,10 @@ class Waves:
             np.array([branch.slots[name] for branch, _ in network.lines])
             for name in ("flow", "to_flow", "from_head", "to_head")
         )
-        self._impedance = np.repeat([line.impedance for line in lines], counts)
+        self._impedance = np.repeat([line.stretch.impedance for line in lines], counts)
         self._share = np.repeat(0.5 / np.array(sections), counts)
         self._friction = Friction(network, counts.tolist())
-        self._lay_out([line.travel_time / step for line in lines], sections)
+        self._lay_out([line.stretch.travel / step for line in lines], sections)
 
         def along(starts: Array, ends: Array) -> Array:
             return np.concatenate([np.linspace(*each) for each in zip(starts, ends, counts, strict=True)])

@@ -1,4 +1,4 @@
-"""A loss printed with its constants multiplied out. In a large network, ngspice's time goes with the text."""
+"""A loss printed with its constants multiplied out, as ngspice takes longer over a longer formula."""
 
 from analog2spice.circuits.behavioural import power_text
 from analog2spice.spice.syntax import pairs
@@ -28,9 +28,9 @@ def _text(term: Term) -> str:
 
 def _fold(expr: Expr, known: dict[str, Term]) -> Term:
     op = expr.op
-    if op is ops.CONSTANT:
+    if expr.is_constant:
         return expr.data, ""
-    if op is ops.VARIABLE and expr.name in known:
+    if expr.is_variable and expr.name in known:
         return known[expr.name]
     if not expr.args:
         raise NotPlain
@@ -38,7 +38,7 @@ def _fold(expr: Expr, known: dict[str, Term]) -> Term:
     if op is ops.MUL:
         other, more = _fold(expr.args[1], known)
         return factor * other, f"{text}*{more}" if text and more else text or more
-    if op is ops.NAMED:
+    if expr.is_named:
         return first
     if op is ops.SHAPE:
         return _fold(expr.data, {SHAPE_INPUT.name: first})
@@ -56,9 +56,9 @@ def _fold(expr: Expr, known: dict[str, Term]) -> Term:
         if not text:
             return size if factor > 0 else -size, ""
         return size, power_text(expr, text if factor > 0 else f"-{text}", f"{exponent:.10g}")
-    if op in (ops.ADD, ops.SUB):
+    if op.infix and op.function:
         if not text and not rest[0][1]:
-            return factor + (rest[0][0] if op is ops.ADD else -rest[0][0]), ""
+            return op.function(factor, rest[0][0]), ""
         return 1.0, f"({_text(first)}{op.infix}{_text(rest[0])})"
     if op is ops.WHERE:
         return 1.0, f"({_text(first)} > 0 ? {_text(rest[0])} : {_text(rest[1])})"

@@ -12,14 +12,16 @@ from analog2spice.rounding import round_up
 from analog2spice.system.fields import read_number
 from analog2spice.system.laws.evaluation import evaluate
 from analog2spice.system.model import Model
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import SIGNAL_QUANTITIES, parse
 from analog2spice.system.tables import KeyProblem
 from analog2spice.wording import nearest
 
 # A signal below this share of its kind's size is idle, and must not have its noise magnified.
 _IDLE = 1e-4
 _PRODUCTS = ("multiplier", "signed_square")
+# Real parts' offsets drive a flow round any loop, so its scale allows for this share of the typical flow.
 _LEAST_LOOP = 0.2
+# A real output that fills more of its range than this has no room left for the parts' errors.
 _NEARLY_FULL = 0.98
 # An output that ran into its limit does not show how far it would have gone.
 _CLIPPED, _BEYOND_CLIPPING = 1.09, 2.0
@@ -47,15 +49,16 @@ def choose_scales(
     for block in blocks:
         factor = abs(block.factor)
         reach = max(map(abs, spans[block]))
-        usual = sizes[block.quantity] / factor if block.quantity in sizes else _natural(block, reaches)
+        usual = (
+            sizes[block.quantity] / factor if block.quantity in sizes else _reach_from_inputs(block, reaches)
+        )
         if block.quantity not in sizes and _factors_alternate(block, spans, reaches):
             usual = reach or usual
         if reach <= (_IDLE if block.quantity in sizes or machine.is_real else 1e-9) * usual:
             reach = 0.1 * usual if usual else 1 / factor
         if not machine.is_real:
-            reach = max(reach, _IDLE * usual, _stirred(block, spans, reaches))
+            reach = max(reach, _IDLE * usual, _near_zero_output(block, spans, reaches))
         if machine.is_real and block.kind == "implicit":
-            # Offsets drive a flow round any loop, however little it carries in the trial.
             reach = max(reach, _LEAST_LOOP * usual)
         elif block.kind == "summer":
             inputs = sum(
@@ -76,10 +79,11 @@ def choose_scales(
         if machine.is_panel:
             scales[block] = _on_a_panel(block, scales, machine)
             if block in given and not math.isclose(scales[block], given[block]):
-                problem = (
-                    f"{block.name} follows from its inputs' scales, for the panel has no gain to set there"
+                raise KeyProblem(
+                    ("simulation", "scales"),
+                    f"the scale of {block.name} follows from its inputs' scales, for the panel has no gain "
+                    "to set there; remove it",
                 )
-                raise KeyProblem(("simulation", "scales"), f"the scale of {problem}; remove it")
     return scales
 
 
@@ -98,7 +102,7 @@ def _on_a_panel(block: Block, scales: Mapping[Block, float], machine: Machine) -
     return max(scales[block], max([*worth, abs(block.constant) / machine.range]) / machine.max_gain)
 
 
-def _natural(block: Block, reaches: Mapping[Block, float]) -> float:
+def _reach_from_inputs(block: Block, reaches: Mapping[Block, float]) -> float:
     """The reach that a block's inputs suggest, for a block that did nothing in the trial."""
     inputs = [abs(weight) * reaches.get(source, 0.0) for weight, source in block.inputs]
     if block.kind in _PRODUCTS:
@@ -120,7 +124,7 @@ def _factors_alternate(block: Block, spans: Mapping[Block, Span], reaches: Mappi
     )
 
 
-def _stirred(block: Block, spans: Mapping[Block, Span], reaches: Mapping[Block, float]) -> float:
+def _near_zero_output(block: Block, spans: Mapping[Block, Span], reaches: Mapping[Block, float]) -> float:
     """What a function generator would give if an input that rests near zero moved a little."""
     if block.kind != "function_generator":
         return 0.0
@@ -146,10 +150,9 @@ def given_scales(model: Model, blocks: list[Block], reported: Mapping[str, Linea
     """The scales in ``simulation.scales``: by kind ("head"), by signal ("head:vessel") or by net name."""
     targets: dict[str, list[tuple[str, float, Block]]] = {}
     for key, value in reported.items():
-        kind = key.partition(":")[0]
-        if kind in SIGNAL_QUANTITIES and value.terms:
-            for name in (kind, key):
-                targets.setdefault(name, []).append((SIGNAL_QUANTITIES[kind], *value.inputs[0]))
+        if (signal := parse(key)).is_reported and value.terms:
+            for name in (signal.kind, key):
+                targets.setdefault(name, []).append((signal.quantity, *value.inputs[0]))
     for block in blocks:
         targets.setdefault(block.name, [(block.quantity or "number", block.factor, block)])
     given = {}

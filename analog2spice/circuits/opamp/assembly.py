@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 
 from analog2spice.circuits.analog import Analog, ScaleRow
+from analog2spice.circuits.opamp.describing import describe
 from analog2spice.circuits.opamp.machines import IDEAL, Machine
 from analog2spice.circuits.opamp.own_circuits import patch_into_computer
 from analog2spice.circuits.opamp.patch import REFERENCES, Patch, Unit, machine_equation
@@ -17,6 +18,7 @@ from analog2spice.circuits.opamp.that import panel_labels
 from analog2spice.circuits.opamp.wiring import wire
 from analog2spice.spice.circuit import Device, Guard, Part
 from analog2spice.spice.names import Names
+from analog2spice.system.signals import by_kind
 from analog2spice.system.system import System
 
 
@@ -55,7 +57,7 @@ def assemble(circuit: Computer, ideal: Container[str] = ()) -> None:
         circuit.global_nets.append(RUN)
         note = "The mode switch: SET holds each integrator at its start value, and RUN begins at time zero"
         circuit.devices.append(Device(f"V{RUN}", (RUN, "0"), "PWL(0 0 1u 5)", note=note))
-    add_lookaheads(circuit, (probe for key, probe in circuit.probes.items() if key.startswith(MARGIN)))
+    add_lookaheads(circuit, by_kind(circuit.probes).get(MARGIN, {}).values())
     full = machine.overload * machine.range
     probed = {probe.vector for probe in circuit.probes.values()}
     owners = {unit.name: unit.owner for unit in patch.units}
@@ -77,10 +79,10 @@ def assemble(circuit: Computer, ideal: Container[str] = ()) -> None:
                     unit.name if unit.name in shared else f"x{part.name}.{unit.name}"
                 )
                 part.devices += wired[unit.name]
-                circuit.guards.append(_overload_lamp(unit, vector, full, machine))
+                circuit.guards.append(_overload_guard(unit, vector, full, machine))
                 for net, limit in _inner_limits(wired[unit.name], unit, full):
                     if net != unit.name:
-                        circuit.guards.append(_overload_lamp(unit, f"x{part.name}.{net}", limit, machine))
+                        circuit.guards.append(_overload_guard(unit, f"x{part.name}.{net}", limit, machine))
                 if unit.quantity and unit.kind != "inverter":
                     use = max(map(abs, unit.span)) / machine.range
                     circuit.scales.append(
@@ -100,11 +102,7 @@ def _part(name: str, units: list[Unit], shared: set[str], patch: Patch) -> Part:
     )
     outputs = [net for net in own if net in shared]
     part = Part(name, *owner, {net: net for net in (*inputs, *outputs)})
-    part.notes = list(patch.equations.get(owner, []))
-    if constants := patch.constants.get(owner):
-        part.notes.append(
-            "where, in SI, " + ", ".join(f"{key}={value:.6g}" for key, value in constants.items())
-        )
+    part.notes = describe([each for each in patch.formulas if each.owner == owner], owner[1])
     part.notes.append(f"in: {' '.join(inputs) or 'nothing'}   out: {' '.join(outputs) or 'nothing'}")
     return part
 
@@ -131,7 +129,7 @@ def _inner_limits(devices: list[Device], unit: Unit, full: float) -> Iterator[tu
             yield f"{device.name.lower()}.xamp.pole", SWING
 
 
-def _overload_lamp(unit: Unit, vector: str, limit: float, machine: Machine) -> Guard:
+def _overload_guard(unit: Unit, vector: str, limit: float, machine: Machine) -> Guard:
     return Guard(
         vector,
         -limit,

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from analog2spice.circuits.opamp import stages
-from analog2spice.circuits.opamp.machines import luck
+from analog2spice.circuits.opamp.machines import error_of
 from analog2spice.circuits.opamp.patch import Unit
 from analog2spice.circuits.opamp.segments import Corners
 from analog2spice.circuits.opamp.stages import Inputs, summing
@@ -64,7 +64,7 @@ def _constant(volts: float, full_range: float) -> Inputs:
 
 def multiplier_errors(name: str) -> dict[str, float]:
     """Those of an AD633 with no null trimmers."""
-    return {key: math.copysign(size, luck(name + key)) for key, size in _MULTIPLIER_ERRORS.items()}
+    return {key: math.copysign(size, error_of(name + key)) for key, size in _MULTIPLIER_ERRORS.items()}
 
 
 def _ad633(name: str, x: tuple[str, str], y: str, upright: bool = True) -> Device:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from analog2spice.circuits.opamp.amplitude import choose_scales, given_scales
 from analog2spice.circuits.opamp.assembly import Computer, assemble
 from analog2spice.circuits.opamp.blocks import Block
-from analog2spice.circuits.opamp.describing import describe
 from analog2spice.circuits.opamp.formulation import Formulation
 from analog2spice.circuits.opamp.fusing import Fusion, fused, in_use, with_signed_squares, with_switches_last
 from analog2spice.circuits.opamp.levels import Levels
@@ -32,11 +31,12 @@ from analog2spice.circuits.stepping import longest_step
 from analog2spice.spice.circuit import Analysis, Probe
 from analog2spice.system.model import Model
 from analog2spice.system.network.disturbances import fastest_event
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import by_kind, parse
 
 # The ranging run takes steps this many times longer than the computer's, which are short where waves run.
 _TRIAL, _WAVE_TRIAL = 4, 8
-# It blunts a front that lasts fewer of its steps than this. Spare range is cheaper than scaling twice.
+# It understates a front that lasts fewer of its steps than the first number. The scales then leave the second
+# number times the usual room, which is cheaper than scaling twice.
 _BLUNTED, _ROOM_FOR_FRONTS = 10, 4
 
 
@@ -88,7 +88,7 @@ class Compiler:
         return {switching.clock: 1 / self.machine.range} if switching.clock else {}
 
     def _shown(self) -> set[Block]:
-        values = (v for key, v in self.lowered.reported.items() if key.partition(":")[0] in SIGNAL_QUANTITIES)
+        values = (v for key, v in self.lowered.reported.items() if parse(key).is_reported)
         return {block for value in values for block in value.terms}
 
     def _plan_runs(self, stop: float, step: float) -> None:
@@ -109,7 +109,7 @@ class Compiler:
             blocks, model, replace(self._run, options=options, max_step=trial_step)
         )
         patch_into_ranging(self.ranging, lowered, self.formulation.start)
-        margins = (value for key, value in lowered.reported.items() if key.startswith(MARGIN))
+        margins = by_kind(lowered.reported).get(MARGIN, {}).values()
         add_lookaheads(
             self.ranging, (Probe(b.name, weight) for value in margins for weight, b in value.inputs)
         )
@@ -143,9 +143,9 @@ class Compiler:
         sizes = sizes or choose_scales(lowered.blocks, spans, model, machine, self.given)
         scales = {block: size * self._signs[block] for block, size in sizes.items()}
         pace = choose_time_scale(scales, machine, in_real_time(model.system))
-        patch = Patch(machine, pace, [])
+        built = [each for name, each in lowered.program.equations.items() if name in lowered.signals]
+        patch = Patch(machine, pace, [], built)
         add_units(patch, scales, spans, deepcopy(lowered.program.names), run.settles)
-        describe(patch, lowered.program, set(lowered.signals))
 
         assert run.stop
         if machine.offset:
@@ -174,12 +174,8 @@ class Compiler:
                 f"The computer starts from {origin} and settles; read the steady state at the end of the run."
             )
         for key, value in lowered.reported.items():
-            weight, block = value.inputs[0] if value.terms else (0.0, None)
-            computer.probes[key] = (
-                Probe(block.name, weight * scales[block], value.constant)
-                if block
-                else Probe("", offset=value.constant)
-            )
+            probes = (Probe(b.name, weight * scales[b], value.constant) for weight, b in value.inputs)
+            computer.probes[key] = next(probes, Probe("", offset=value.constant))
         assemble(computer)
         if machine.is_panel:
             check_fit(patch, computer.all_devices)

@@ -1,8 +1,7 @@
 """The hydraulic equations of each part, as text for people."""
 
 from analog2spice.circuits.behavioural import spell
-from analog2spice.circuits.opamp.patch import Patch
-from analog2spice.circuits.opamp.program import Equation, Program
+from analog2spice.circuits.opamp.program import Equation
 from analog2spice.spice.names import identifier
 from analog2spice.system.laws.expressions import Expr
 
@@ -15,16 +14,10 @@ _FORMS = {
 }
 
 
-def describe(patch: Patch, program: Program, built: set[str]) -> None:
-    for equation in program.equations.values():
-        if equation.name in built:
-            patch.formulas.append(equation)
-            _describe(equation, patch)
-
-
-def _describe(equation: Equation, patch: Patch) -> None:
-    lines = patch.equations.setdefault(equation.owner, [])
-    constants = patch.constants.setdefault(equation.owner, {})
+def describe(equations: list[Equation], element: str) -> list[str]:
+    """The lines that state one part's equations, and then the values of their constants."""
+    lines: list[str] = []
+    constants: dict[str, float] = {}
 
     def add(line: str) -> None:
         if (line := line.replace("*", " * ").replace("/", " / ").replace(" / dt", "/dt")) not in lines:
@@ -38,13 +31,16 @@ def _describe(equation: Equation, patch: Patch) -> None:
             return name
         if expr.is_variable:
             return expr.name
-        name = f"{expr.name}_{identifier(equation.owner[1])}"
+        name = f"{expr.name}_{identifier(element)}"
         if expr.is_schedule:
             return f"{name}(t)"
         add(f"{name} = {spell(expr.args[0], leaf)}")
         return name
 
-    text = spell(equation.expr, leaf)
-    # A meter only repeats a value that already has its name.
-    if not (equation.expr.is_named and equation.name.startswith(f"{equation.expr.name}_meter")):
-        add(_FORMS[equation.form].format(name=equation.name, text=text, delay=equation.delay))
+    for equation in equations:
+        text = spell(equation.expr, leaf)
+        # A meter only repeats a value that already has its name.
+        if not (equation.expr.is_named and equation.name.startswith(f"{equation.expr.name}_meter")):
+            add(_FORMS[equation.form].format(name=equation.name, text=text, delay=equation.delay))
+    values = ", ".join(f"{key}={value:.6g}" for key, value in constants.items())
+    return [*lines, f"where, in SI, {values}"] if constants else lines

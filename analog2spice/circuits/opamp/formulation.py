@@ -9,28 +9,18 @@ from analog2spice.circuits.lines import Lines
 from analog2spice.circuits.opamp.implicit_loops import amplified_loss, bypassed, loop_error
 from analog2spice.circuits.opamp.own_circuits import with_source
 from analog2spice.circuits.opamp.patch_cords import MARGIN, connect_references, without_algebraic_loops
-from analog2spice.circuits.opamp.program import Owner, Program
+from analog2spice.circuits.opamp.program import Form, Owner, Program
 from analog2spice.circuits.opamp.tree import Branch, Tree
 from analog2spice.circuits.opamp.waves import line_ends, lines_at
-from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.evaluation import evaluate
 from analog2spice.system.laws.expressions import Expr, as_expr, parameter, scheduled, substitute
-from analog2spice.system.laws.law import (
-    FLOW,
-    FROM_HEAD,
-    HEAD,
-    INFLOW,
-    RUNNING,
-    TO_HEAD,
-    Law,
-    NodeLaw,
-)
+from analog2spice.system.laws.law import FLOW, FROM_HEAD, HEAD, INFLOW, RUNNING, TO_HEAD, Law, NodeLaw
 from analog2spice.system.model import Model
-from analog2spice.system.signals import SIGNAL_QUANTITIES, joint_key, outlet_key, state_key
+from analog2spice.system.signals import Signal, joint_key, outlet_key, state_key
 
 ZERO = as_expr(0)
-# A steady problem has no time of its own, so its shafts are simply made light.
-_STEADY_LIGHTNESS = 1e-3
+# A steady problem has no time of its own, so its states get this share of their capacity to settle quickly.
+_STEADY_CAPACITY = 1e-3
 
 
 class Formulation:
@@ -154,29 +144,22 @@ class Formulation:
             bindings[state.name] = program.reported[state_key(*owner, state.name)] = value
         for state in law.states:
             if (drive := state.steady_drive if steady else state.drive) is not None:
-                capacity = state.capacity * (_STEADY_LIGHTNESS if steady else 1)
+                capacity = state.capacity * (_STEADY_CAPACITY if steady else 1)
                 rate = substitute(drive, bindings) / (1 if capacity == 1 else parameter("capacity", capacity))
-                signal, presettling = bindings[state.name], self.presettling if state.steady is None else 0.0
-                program.define(
-                    signal,
-                    owner,
-                    state.quantity,
-                    rate,
-                    "integral",
-                    starts[state.name],
-                    presettling=presettling,
-                )
+                wait = self.presettling if state.steady is None else 0.0
+                signal, start = bindings[state.name], starts[state.name]
+                program.define(signal, owner, state.quantity, rate, "integral", start, presettling=wait)
         for state in law.states:
             # A threshold is a choice between two margins, which the computer has already.
             for margin in state.threshold.args[-2:] if state.threshold else ():
                 if not margin.is_constant:
                     test = program.let("margin", owner, "number", substitute(margin, bindings))
-                    program.reported[f"{MARGIN}{test.name}"] = test
+                    program.reported[f"{MARGIN}:{test.name}"] = test
         for kind, expr in law.outputs.items():
-            output = substitute(expr, bindings)
-            if output.op not in (ops.VARIABLE, ops.CONSTANT):
-                output = program.let(f"{kind}_meter", owner, SIGNAL_QUANTITIES.get(kind, "number"), output)
-            program.reported[f"{kind}:{owner[1]}"] = output
+            key, output = Signal.of(kind, owner[1]), substitute(expr, bindings)
+            if not (output.is_variable or output.is_constant):
+                output = program.let(f"{kind}_meter", owner, key.quantity, output)
+            program.reported[str(key)] = output
 
     def _ends(self, branch: Branch) -> dict[str, Expr]:
         end = branch.against if branch.end is None else self.heads[branch.end]
@@ -207,7 +190,7 @@ class Formulation:
         inertial = [chord for chord in tree.chords if chord.law.inertance]
         # The head that each node would have if no water were accelerating.
         static = dict(self.heads)
-        swayed: set[str | None] = set()
+        beyond_inertia: set[str | None] = set()
 
         def step(heads: Mapping[str, Expr], node: str, drop: Expr) -> Expr:
             branch, beyond = tree.parents[node]
@@ -215,13 +198,13 @@ class Formulation:
             return upstream - drop if branch.end == node else upstream + drop
 
         for node, (branch, beyond) in tree.parents.items():
-            if branch.law.inertance or beyond in swayed:
-                swayed.add(node)
+            if branch.law.inertance or beyond in beyond_inertia:
+                beyond_inertia.add(node)
                 static[node] = program.let(
                     "static", self.owners[node], "head", step(static, node, losses[branch])
                 )
-        pushes = [static[c.start] - static[c.end or c.start] - self._loss(c) for c in inertial]
-        accelerations = self._accelerations(inertial, pushes)
+        net_heads = [static[c.start] - static[c.end or c.start] - self._loss(c) for c in inertial]
+        accelerations = self._accelerations(inertial, net_heads)
         for node, (branch, _) in tree.parents.items():
             drop = losses[branch]
             if branch.law.inertance:
@@ -229,23 +212,14 @@ class Formulation:
                 drop = program.let(f"drop{branch.label}", branch.owner, "head", drop)
             program.define(self.heads[node], self.owners[node], "head", step(self.heads, node, drop))
         for chord in tree.chords:
-            flow, start = self.flows[chord], self.start_flows[chord]
             if chord.law.inertance:
-                program.define(
-                    flow,
-                    chord.owner,
-                    "flow",
-                    accelerations[chord],
-                    "integral",
-                    start,
-                    presettling=self.presettling,
-                )
+                rate = accelerations[chord]
             else:
-                lightness = parameter("lag_inertance", self.model.context.impedance * self.lag)
-                rate = -self._bound(chord, loop_error(chord.law, self.model)) / lightness
-                program.define(
-                    flow, chord.owner, "flow", rate, "implicit", start, presettling=self.presettling
-                )
+                lag_inertance = parameter("lag_inertance", self.model.context.impedance * self.lag)
+                rate = -self._bound(chord, loop_error(chord.law, self.model)) / lag_inertance
+            form: Form = "integral" if chord.law.inertance else "implicit"
+            flow, start = self.flows[chord], self.start_flows[chord]
+            program.define(flow, chord.owner, "flow", rate, form, start, presettling=self.presettling)
 
     def _demand_slope(self, node: str, demand: Expr) -> Expr:
         if demand.is_schedule:
@@ -256,7 +230,7 @@ class Formulation:
         self.program.define(signal, self.owners[node], "flow", rate, "implicit", start)
         return rate
 
-    def _accelerations(self, chords: list[Branch], pushes: list[Expr]) -> dict[Branch, Expr]:
+    def _accelerations(self, chords: list[Branch], net_heads: list[Expr]) -> dict[Branch, Expr]:
         """dQ/dt in every branch with inertia. Loops that share such a branch share its inertia too."""
         program, tree = self.program, self.tree
         forced: dict[Branch, Expr] = defaultdict(lambda: ZERO)
@@ -267,23 +241,25 @@ class Formulation:
                 signal = program.let("demand_slope", self.owners[name], "acceleration_of_flow", slope)
                 for branch, sign in path.items():
                     forced[branch] = forced[branch] + signal if sign > 0 else forced[branch] - signal
-        heavy = [branch for branch in self.flows if branch.law.inertance]
+        inertial = [branch for branch in self.flows if branch.law.inertance]
         loops = [tree.loop(chord) for chord in chords]
-        signs = np.array([[loop.get(b, 0) for b in heavy] for loop in loops]).reshape(len(chords), len(heavy))
-        inverse = np.linalg.inv((signs * [branch.law.inertance for branch in heavy]) @ signs.T)
+        signs = np.array([[loop.get(b, 0) for b in inertial] for loop in loops]).reshape(
+            len(chords), len(inertial)
+        )
+        inverse = np.linalg.inv((signs * [branch.law.inertance for branch in inertial]) @ signs.T)
         for index, (chord, loop) in enumerate(zip(chords, loops, strict=True)):
-            push = pushes[index]
+            push = net_heads[index]
             for branch, sign in loop.items():
                 push -= sign * branch.law.inertance * forced[branch]
-            pushes[index] = program.let(f"push{chord.label}", chord.owner, "head", push)
+            net_heads[index] = program.let(f"push{chord.label}", chord.owner, "head", push)
         rates: dict[Branch, Expr] = {}
         for chord, row in zip(chords, inverse, strict=True):
             coupled = np.flatnonzero(np.abs(row) > 1e-12 * np.abs(row).max())
-            rate = sum((float(row[k]) * pushes[k] for k in coupled), ZERO)
+            rate = sum((float(row[k]) * net_heads[k] for k in coupled), ZERO)
             if len(coupled) == 1:
-                rate = pushes[coupled[0]] / parameter("loop_inertance", 1 / row[coupled[0]])
+                rate = net_heads[coupled[0]] / parameter("loop_inertance", 1 / row[coupled[0]])
             rates[chord] = program.let(f"rate{chord.label}", chord.owner, "acceleration_of_flow", rate)
-        for column, branch in enumerate(heavy):
+        for column, branch in enumerate(inertial):
             if branch not in rates:
                 terms = (
                     int(sign) * rates[chord] for chord, sign in zip(chords, signs[:, column], strict=True)

@@ -1,6 +1,6 @@
 """How the laws that have no inertia are closed into loops, and which links need no loop at all."""
 
-from analog2spice.circuits.opamp.machines import MACHINES, Machine
+from analog2spice.circuits.opamp.machines import MACHINES
 from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.expressions import Expr, parameter, variables, walk, where
 from analog2spice.system.laws.law import DROP, LinkLaw
@@ -30,7 +30,7 @@ def loop_error(law: LinkLaw, model: Model) -> Expr:
     An orifice's balance takes the root of its drop, round which Newton's method hops from side to side.
     Ideal units have the range for its loss instead, and a panel has nothing with which to take a root.
     """
-    machine = _machine(model)
+    machine = MACHINES[model.system.simulation.parts]
     rooted = any(node.op is ops.SHAPE and node.args[0] == DROP for node in walk(law.residual))
     if rooted and law.loss is not None and (machine.is_panel or not machine.is_real):
         return law.loss - DROP
@@ -39,7 +39,7 @@ def loop_error(law: LinkLaw, model: Model) -> Expr:
 
 def amplified_loss(law: LinkLaw, model: Model, in_loop: bool) -> Expr:
     """For a law with no formula for its loss, one high-gain amplifier finds the loss that fits."""
-    if _machine(model).is_real:
+    if MACHINES[model.system.simulation.parts].is_real:
         return parameter("gain", 10 / model.context.leak) * law.residual
     if in_loop:
         return parameter("gain", _LOOP_GAIN) * law.residual
@@ -52,7 +52,3 @@ def _switched(expr: Expr) -> Expr:
         return expr
     first, second = map(_switched, expr.args)
     return where(first - second if expr.op is ops.MAX else second - first, first, second)
-
-
-def _machine(model: Model) -> Machine:
-    return MACHINES[model.system.simulation.parts]

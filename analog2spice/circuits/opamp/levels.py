@@ -17,6 +17,7 @@ _SHIFTABLE = ("summer", "integrator", "implicit", "source")
 _WORTH_A_CONSTANT = 4
 # No level is credited with shrinking a signal further than this.
 _SMALLEST = 1e-4
+# One block's level changes its neighbours' constants, so each block is visited this many times.
 _SWEEPS = 3
 
 

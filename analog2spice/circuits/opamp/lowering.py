@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import replace
 
 from analog2spice.circuits.opamp.blocks import Block, Linear
 from analog2spice.circuits.opamp.fusing import Fusion, in_use
 from analog2spice.circuits.opamp.program import Equation, Owner, Program
+from analog2spice.errors import InputError
 from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.evaluation import evaluate
 from analog2spice.system.laws.expressions import SHAPE_INPUT, Expr, as_expr, walk
@@ -72,31 +72,27 @@ class Lowering:
             else:
                 value = self._lower(equation.expr, equation.owner)
                 # A signal used once, within its own part, is summed by the amplifier that uses it.
-                is_schedule = equation.expr.is_schedule
-                if self._uses[name] > 1 or is_schedule:
+                if self._uses[name] > 1 or equation.expr.is_schedule:
                     weight, block = self._single(value, equation.owner)
-                    self._label(block, weight, name, equation.quantity, rename=is_schedule)
+                    if equation.expr.is_schedule or not block.name:
+                        block.name, block.quantity, block.factor = name, equation.quantity, weight
                     value = Linear({block: weight})
             self.signals[name] = value
         return self.signals[name]
 
-    def _label(self, block: Block, weight: float, name: str, quantity: str, rename: bool = False) -> None:
-        if rename or not block.name:
-            block.name, block.quantity, block.factor = name, quantity, weight
-
     def _lower(self, expr: Expr, owner: Owner) -> Linear:
         op = expr.op
-        if op is ops.CONSTANT:
+        if expr.is_constant:
             return Linear({}, expr.data)
-        if op is ops.VARIABLE:
+        if expr.is_variable:
             return self._signal(expr.name)
-        if op is ops.SCHEDULE:
+        if expr.is_schedule:
             return self._named(expr, Linear({self._block("source", owner, [], expr.data): 1.0}), owner)
         if op is ops.WHERE and not (test := self._lower(expr.args[0], owner)).terms:
             return self._lower(expr.args[1 if test.constant > 0 else 2], owner)
         args = [self._lower(arg, owner) for arg in expr.args]
         if not any(arg.terms for arg in args):
-            folded = replace(expr, args=tuple(as_expr(arg.constant) for arg in args))
+            folded = expr.with_args(as_expr(arg.constant) for arg in args)
             return Linear({}, float(evaluate(folded, {})))
         match op:
             case ops.NAMED:
@@ -114,14 +110,22 @@ class Lowering:
                 return self._bound(op, args[0], args[1], owner)
             case ops.WHERE:
                 return Linear({self._block("comparator", owner, [self._single(a, owner) for a in args]): 1.0})
-        rest = tuple(as_expr(arg.constant) for arg in args[1:])
-        body = expr.data if op is ops.SHAPE else replace(expr, args=(SHAPE_INPUT, *rest))
-        return Linear({self._block("function_generator", owner, [self._single(args[0], owner)], body): 1.0})
+        # Any other operator has no unit of its own, and becomes the curve of a function generator.
+        varying, *others = (arg for arg in args if arg.terms)
+        if others:
+            raise InputError(
+                f"{op.name}() in {owner[1]!r} has several arguments that vary, and a function generator "
+                "takes only one; use --circuit direct"
+            )
+        curve = expr.with_args(SHAPE_INPUT if arg.terms else as_expr(arg.constant) for arg in args)
+        body = expr.data if op is ops.SHAPE else curve
+        return Linear({self._block("function_generator", owner, [self._single(varying, owner)], body): 1.0})
 
     def _named(self, expr: Expr, value: Linear, owner: Owner) -> Linear:
         weight, block = self._single(value, owner)
         if not block.name:
-            self._label(block, weight, self.program.names.new(expr.name, owner[1]), expr.quantity)
+            block.name = self.program.names.new(expr.name, owner[1])
+            block.quantity, block.factor = expr.quantity, weight
         return Linear({block: weight})
 
     def _product(self, op: ops.Operator, left: Linear, right: Linear, owner: Owner) -> Linear:

@@ -23,9 +23,9 @@ class Machine:
     # The time constant of an implicit loop, as a share of the run.
     quickness: float
     # A run lasts at least this many seconds, and less than ten times as long unless a loop is too fast.
-    shortest_run: float
+    shortest_run: float = 1.0
     # How far the start may be out of balance, as a share of the typical head and flow.
-    tolerance: float
+    tolerance: float = 0.05
     # The share of the range that a signal may fill in the trial run, from which the real run strays.
     headroom: float = 0.85
     # The share of the range at which an overload is reported.
@@ -83,8 +83,6 @@ MACHINES = {
         leak=1e-3,
         max_gain=20.0,
         quickness=2e-5,
-        shortest_run=1.0,
-        tolerance=0.05,
         fastest=1e4,
         most_blocks=250,
         offset=0.05,
@@ -97,8 +95,6 @@ MACHINES = {
         leak=2e-3,
         max_gain=20.0,
         quickness=1e-5,
-        shortest_run=1.0,
-        tolerance=0.05,
         fastest=5e4,
         most_blocks=100,
         offset=1e-3,
@@ -111,14 +107,12 @@ MACHINES = {
         leak=2e-3,
         max_gain=10.0,
         quickness=5e-4,
-        shortest_run=1.0,
-        tolerance=0.05,
         fastest=1e4,
         is_panel=True,
     ),
 }
 
 
-def luck(name: str) -> float:
+def error_of(name: str) -> float:
     """A number between -1 and 1 that is always the same for one name: which way that part happens to err."""
     return int.from_bytes(hashlib.sha256(name.encode()).digest()[:2]) / 32767.5 - 1

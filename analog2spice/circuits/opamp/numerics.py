@@ -8,7 +8,9 @@ Options = dict[str, str | float]
 _ALWAYS: Options = {"method": "gear", "trtol": 1, "itl1": 500}
 # What is left of the allowance for a step's error, where a head magnifies the error of the flows.
 _FINE_TRUNCATION = 0.01
+# So large an allowance that the error of a step never shortens it.
 _LAX_TRUNCATION = 1000
+# In seconds: the default of `Setup.settling_time`, for which a trtol of 1 is enough.
 _USUAL_WAIT = 100.0
 
 
@@ -37,5 +39,5 @@ def _newton(by_size: bool) -> Options:
     With no threshold they stay on the diagonal, so that each output is found from its own unit's inputs.
     That suits every unit but a high-gain amplifier, which then magnifies the round-off of its inputs.
     """
-    # ngspice's own aids to convergence would load the summing junctions, or let time run before time zero.
+    # ngspice's convergence helpers would load the summing junctions, or let time run before time zero.
     return {"pivrel": 1e-3 if by_size else 1e-30, "pivtol": 1e-30, "gminsteps": 0, "srcsteps": 0}

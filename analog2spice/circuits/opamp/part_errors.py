@@ -10,10 +10,12 @@ from analog2spice.circuits.opamp.machines import MACHINES
 from analog2spice.circuits.opamp.ranging import Span
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.model import Model
+from analog2spice.system.signals import by_kind
 from analog2spice.wording import listed
 
 # A signal further than this from an ideal computer's, as a share of its kind's swing, earns a warning.
 _STRAY = 0.05
+# A swing below this share of the typical size counts as none, as any error would be huge beside it.
 _STILL = 1e-3
 
 
@@ -27,9 +29,9 @@ def part_error_warnings(
     warnings, context = [], model.context
     for kind, typical in typical_sizes(model).items():
         signals = {
-            key.partition(":")[2]: (*value.inputs[0], value.constant)
-            for key, value in reported.items()
-            if key.partition(":")[0] == kind and value.terms and value.inputs[0][1] in reached
+            signal.element: (*value.inputs[0], value.constant)
+            for signal, value in by_kind(reported).get(kind, {}).items()
+            if value.terms and value.inputs[0][1] in reached
         }
         if not signals:
             continue
@@ -56,5 +58,4 @@ def widest_swing(kind: str, signals: Array, steady: bool, typical: float) -> flo
         swing = np.ptp(signals) if kind == "head" else np.abs(signals).max()
     else:
         swing = np.ptp(signals, axis=1).max()
-    # Where nothing moves, any error would be infinitely large.
     return float(swing) if swing > _STILL * typical else typical

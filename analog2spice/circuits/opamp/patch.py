@@ -58,18 +58,14 @@ class Unit:
 
 @dataclass
 class Patch:
-    """`equations` holds the hydraulic equations of each part as text, and `constants` their values in SI."""
-
     machine: Machine
     # Machine seconds per real second.
     time_scale: float
     units: list[Unit]
-    equations: dict[Owner, list[str]] = field(default_factory=dict)
-    constants: dict[Owner, dict[str, float]] = field(default_factory=dict)
+    # The hydraulic equations that the units solve.
+    formulas: list[Equation] = field(default_factory=list)
     # The name of each unit's vector in ngspice's results.
     vectors: dict[str, str] = field(default_factory=dict)
-    # The same equations as expressions, for typesetting.
-    formulas: list[Equation] = field(default_factory=list)
 
 
 def machine_equation(unit: Unit, full_range: float) -> str:
@@ -92,7 +88,8 @@ def machine_equation(unit: Unit, full_range: float) -> str:
         case "absolute":
             text = f"{gain}|{nets[0]}|"
         case "limiter":
-            sides = [f"at {word} {settings[side]:.5g} V" for side, word in _SIDES if side in settings]
+            words = {"low": "least", "high": "most"}
+            sides = [f"at {word} {settings[side]:.5g} V" for side, word in words.items() if side in settings]
             text = f"{gain}{nets[0]}, but {' and '.join(sides)}"
         case "comparator":
             first, second = (
@@ -107,6 +104,3 @@ def machine_equation(unit: Unit, full_range: float) -> str:
         case _:
             text = f"-({total})" if len(nets) != 1 else f"-{total}"
     return f"{unit.name} = {text}"
-
-
-_SIDES = (("low", "least"), ("high", "most"))

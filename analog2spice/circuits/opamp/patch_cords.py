@@ -9,21 +9,19 @@ from analog2spice.circuits.lookahead import MODEL, lookahead, short_first_step
 from analog2spice.circuits.opamp.program import Program
 from analog2spice.spice.circuit import Device, Probe
 from analog2spice.spice.syntax import number
-from analog2spice.system.laws.expressions import parameter, substitute, variable, variables
+from analog2spice.system.laws.expressions import parameter, signals_in, substitute, variable, variables
 
-# The start of the keys under which a program reports what its latches compare with zero.
-MARGIN = "margin:"
+# The kind of the signals under which a program reports what its latches compare with zero.
+MARGIN = "margin"
 
 
 def connect_references(program: Program) -> bool:
     """Replace each signal that a law reads by name with the computer's own. False if there is none."""
-    readers = [
-        each for each in program.equations.values() if any(":" in name for name in variables(each.expr))
-    ]
+    readers = [each for each in program.equations.values() if signals_in(each.expr)]
     for equation in readers:
         expr = equation.expr
         # An output may itself be another part's signal.
-        while any(":" in name for name in variables(expr)):
+        while signals_in(expr):
             expr = substitute(expr, program.reported)
         program.equations[equation.name] = replace(equation, expr=expr)
     for key, value in program.reported.items():
@@ -51,10 +49,13 @@ def without_algebraic_loops(program: Program, start: Mapping[str, float], lag: f
 
 
 def add_lookaheads(circuit: Analog, margins: Iterable[Probe]) -> None:
-    """A margin is cut off below zero: to close in on it as it falls back takes steps too short to make."""
-    time, aids = circuit.context.switching_time * circuit.analysis.time_scale, []
+    """Make ngspice shorten its steps as a latch's margin rises towards zero.
+
+    Only the part below zero is watched: closing in on a margin that falls back would take too short a step.
+    """
+    time, devices = circuit.context.switching_time * circuit.analysis.time_scale, []
     for count, probe in enumerate((probe for probe in margins if probe.vector), start=1):
         margin = f"min({number(probe.scale)}*v({probe.vector}), -1e-9)"
-        aids += lookahead(f"ahead{count}", margin, time, "threshold")
-    if aids:
-        circuit.devices += [*aids, Device(".model", ("threshold",), MODEL), *short_first_step(circuit)]
+        devices += lookahead(f"ahead{count}", margin, time, "threshold")
+    if devices:
+        circuit.devices += [*devices, Device(".model", ("threshold",), MODEL), *short_first_step(circuit)]

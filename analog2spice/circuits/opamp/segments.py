@@ -8,6 +8,7 @@ from analog2spice.system.laws.expressions import SHAPE_INPUT, Expr
 
 Corners = tuple[tuple[float, float], ...]
 
+# Each further segment costs an op-amp and two diodes on the bench.
 MOST_SEGMENTS = 10
 # Corners lie on a grid of this many steps, which also bounds the slope at the foot of a square root.
 _GRID = 400

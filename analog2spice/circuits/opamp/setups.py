@@ -11,7 +11,7 @@ _FEW_LINKS = 8
 # In time steps. The longest makes any start the computer's own steady state, but may not converge.
 _BRIEF, _LONGER, _LONGEST = 1.0, 100.0, 1e5
 # A loop that loses almost no head takes this many seconds to settle.
-_PATIENCE = 1e6
+_LONG_SETTLING = 1e6
 
 
 class Setup(NamedTuple):
@@ -33,7 +33,7 @@ def setups(model: Model, machine: Machine) -> list[Setup]:
     laws = [*model.links.values(), *(outlet.law for law in model.nodes.values() for outlet in law.outlets)]
     if steady:
         ways = [Setup(fused=True, from_rest=True)]
-        ways += [Setup(fused=True, from_rest=rest, settling_time=_PATIENCE) for rest in (True, False)]
+        ways += [Setup(fused=True, from_rest=rest, settling_time=_LONG_SETTLING) for rest in (True, False)]
     elif any(law.loss is None for law in laws):
         # An amplifier's finite gain moves the steady state a little, and rigid pipes are slow to follow.
         return [Setup(fused=True, presettling=presettling) for presettling in (_LONGER, _LONGEST, _BRIEF)]

@@ -2,7 +2,7 @@
 
 import math
 
-from analog2spice.circuits.opamp.machines import luck
+from analog2spice.circuits.opamp.machines import error_of
 from analog2spice.circuits.opamp.values import (
     E96,
     LEAST_OHMS,
@@ -26,6 +26,7 @@ SWITCH_OHMS = 25.0
 # An amplifier that multiplies its own offset by more than this is worth a null trimmer.
 _NULL_ABOVE = 4.0
 _LEAST_FARADS = 1e-9
+# The least feedback resistor, with which an input hardly loads its source.
 _USUAL_OHMS = 1e5
 # Low enough that the AD633's bias current of a microampere or so drops only millivolts in it.
 _RECTIFIER_OHMS = 1e4
@@ -33,7 +34,7 @@ _RECTIFIER_OHMS = 1e4
 
 def op_amp(name: str, nodes: tuple[str, str, str], nulled: bool, **more: float) -> Device:
     model = "tl071" if nulled else "tl072"
-    return Device(f"X{name}", nodes, model, {"vos": math.copysign(OP_AMPS[model], luck(name))} | more)
+    return Device(f"X{name}", nodes, model, {"vos": math.copysign(OP_AMPS[model], error_of(name))} | more)
 
 
 def feed(

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from analog2spice.circuits.opamp.bench import multiplier_errors
-from analog2spice.circuits.opamp.machines import luck
+from analog2spice.circuits.opamp.machines import error_of
 from analog2spice.circuits.opamp.patch import Patch, Unit
 from analog2spice.circuits.opamp.stages import Inputs
 from analog2spice.circuits.opamp.switching import SLOPE, SUDDEN
@@ -42,7 +42,7 @@ def wire_that(unit: Unit, full: float) -> list[Device]:
     """A kind of unit that the machine lacks gets a device all the same, which `check_fit` refuses."""
     name, nets = unit.name, [net for net, _ in unit.inputs]
     devices: list[Device] = []
-    junction, offset = f"{name}_sj", {"vos": math.copysign(_OFFSET, luck(name))}
+    junction, offset = f"{name}_sj", {"vos": math.copysign(_OFFSET, error_of(name))}
 
     def through(label: object, net: str, share: float) -> str:
         """The net that carries a share of `net`: a potentiometer's wiper, if it takes one."""

@@ -14,6 +14,7 @@ E96 += (MOST_OHMS,)
 _CLOSE_ENOUGH = 5e-4
 # Travel left above the setting, so that the resistor's and the capacitor's tolerances can be trimmed out.
 _SPARE_TRAVEL = 0.94
+# As finely as a 25-turn trimmer can be set.
 _SETTING_DECIMALS = 4
 
 
@@ -35,7 +36,7 @@ def loaded_ratio(setting: float, load: float) -> float:
 
 
 def setting_for(ratio: float, load: float) -> float:
-    """The inverse of `loaded_ratio`, as finely as a 25-turn trimmer can be set."""
+    """The inverse of `loaded_ratio`."""
     bend = ratio * POT_OHMS / load
     return round(2 * ratio / (1 - bend + math.sqrt((1 - bend) ** 2 + 4 * bend * ratio)), _SETTING_DECIMALS)
 

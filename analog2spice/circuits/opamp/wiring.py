@@ -6,7 +6,7 @@ import re
 from analog2spice.circuits.behavioural import spell
 from analog2spice.circuits.opamp.bench import wire_bench
 from analog2spice.circuits.opamp.blocks import Block
-from analog2spice.circuits.opamp.machines import IDEAL, Machine, luck
+from analog2spice.circuits.opamp.machines import IDEAL, Machine, error_of
 from analog2spice.circuits.opamp.patch import Unit
 from analog2spice.circuits.opamp.that import wire_that
 from analog2spice.circuits.opamp.values import capacitor_for
@@ -59,10 +59,10 @@ def wire(unit: Unit, machine: Machine, ideal: bool = False) -> list[Device]:
         return devices
     package.value = f"{package.value}_1958"
     if multiplies:
-        package.parameters["error"] = math.copysign(_MULTIPLIER_ERROR, luck(unit.name))
+        package.parameters["error"] = math.copysign(_MULTIPLIER_ERROR, error_of(unit.name))
     else:
         drift = _STABILISED_DRIFT if is_stabilised(unit) else _DRIFT
-        package.parameters["vos"] = round(drift * luck(unit.name), 5)
+        package.parameters["vos"] = round(drift * error_of(unit.name), 5)
     if unit.kind == "amplifier":
         # Round a loop of lagging amplifiers, so much gain would oscillate without a capacitor.
         farads = max(gain for _, gain in unit.inputs) / _RESISTOR / machine.fastest

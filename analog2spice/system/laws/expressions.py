@@ -4,6 +4,7 @@
 prints it as an ngspice source, and `circuits.opamp.lowering` turns it into computing blocks.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -212,6 +213,20 @@ def walk(expr: Expr) -> Iterator[Expr]:
         node = pending.pop()
         yield node
         pending.extend(reversed(node.args))
+
+
+def factors(expr: Expr) -> list[Expr]:
+    return [part for arg in expr.args for part in factors(arg)] if expr.op is ops.MUL else [expr]
+
+
+def never_negative(expr: Expr, regroup: bool = False) -> bool:
+    """Whether its form shows that. Only with `regroup` is a square found within a longer product."""
+    if expr.is_constant:
+        return bool(expr.data >= 0)
+    parts: Iterable[Expr] = expr.args
+    if expr.op is ops.MUL:
+        parts = [part for part, count in Counter(factors(expr) if regroup else parts).items() if count % 2]
+    return expr.op.never_negative(never_negative(part, regroup) for part in parts)
 
 
 def variables(expr: Expr) -> set[str]:

@@ -20,7 +20,7 @@ SUM, PRODUCT, ATOM = 1, 2, 3
 @dataclass(frozen=True, eq=False, repr=False)
 class Operator:
     """One kind of node. Its formulas are Python text, in which {a}, {b} and {c} are the arguments and {r}
-    is the result. They may call any function that `math` and numpy both have.
+    is the result. They may call the functions of `math`, in a slope only those that numpy has too.
     """
 
     # Where it is printed as a call, this is the name of the function.
@@ -30,7 +30,7 @@ class Operator:
     function: Callable[..., Any] | None = None
     # The formula of its derivative with respect to each argument.
     slopes: tuple[str, ...] = ()
-    # Optional: a formula of its value that is quicker than `function` on plain floats.
+    # Optional, and not needed with `infix` or `picks`: a formula of its value that is quicker on floats.
     on_floats: str = ""
     # In place of `slopes`, if it picks one of its last two arguments: the test for picking the former.
     picks: str = ""
@@ -49,10 +49,6 @@ class Operator:
     def __reduce__(self) -> str:
         """Operators are compared by identity, so a copy or a pickle refers to the entry by its name."""
         return repr(self)
-
-
-def always(_: Iterable[bool]) -> bool:
-    return True
 
 
 def _straight_lines(points: Sequence[tuple[float, float]], arrays: bool) -> Callable[[Any], tuple[Any, Any]]:
@@ -75,28 +71,15 @@ SCHEDULE = Operator("schedule", 0)
 NAMED = Operator("named", 1, never_negative=all)
 SHAPE = Operator("shape", 1)
 
-ADD = Operator(
-    "add", 2, operator.add, ("1.0", "1.0"), "{a} + {b}", never_negative=all, infix=" + ", binding=SUM
-)
-SUB = Operator("sub", 2, operator.sub, ("1.0", "-1.0"), "{a} - {b}", infix=" - ", binding=SUM)
-MUL = Operator(
-    "mul", 2, operator.mul, ("{b}", "{a}"), "{a} * {b}", never_negative=all, infix="*", binding=PRODUCT
-)
-DIV = Operator(
-    "div",
-    2,
-    np.divide,
-    ("1.0 / {b}", "-{r} / {b}"),
-    "{a} / {b}",
-    never_negative=all,
-    infix="/",
-    binding=PRODUCT,
-)
+ADD = Operator("add", 2, operator.add, ("1.0", "1.0"), never_negative=all, infix=" + ", binding=SUM)
+SUB = Operator("sub", 2, operator.sub, ("1.0", "-1.0"), infix=" - ", binding=SUM)
+MUL = Operator("mul", 2, operator.mul, ("{b}", "{a}"), never_negative=all, infix="*", binding=PRODUCT)
+DIV = Operator("div", 2, np.divide, ("1 / {b}", "-{r} / {b}"), never_negative=all, infix="/", binding=PRODUCT)
 NEG = Operator("neg", 1, operator.neg, ("-1.0",), "-{a}", binding=SUM)
-ABS = Operator("abs", 1, abs, ("copysign(1.0, {a})",), never_negative=always)
-LN = Operator("ln", 1, np.log, ("1.0 / {a}",), "log({a})")
-EXP = Operator("exp", 1, np.exp, ("{r}",), "exp({a})", never_negative=always)
-ATAN = Operator("atan", 1, np.arctan, ("1.0 / (1.0 + {a} * {a})",), "atan({a})")
+ABS = Operator("abs", 1, abs, ("copysign(1.0, {a})",), never_negative=lambda _: True)
+LN = Operator("ln", 1, np.log, ("1 / {a}",), "log({a})")
+EXP = Operator("exp", 1, np.exp, ("{r}",), "exp({a})", never_negative=lambda _: True)
+ATAN = Operator("atan", 1, np.arctan, ("1 / (1 + {a} * {a})",), "atan({a})")
 POWER = Operator(
     "power",
     2,

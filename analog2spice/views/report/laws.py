@@ -8,7 +8,7 @@ from typing import Any
 
 from analog2spice.system.elements.link import Link
 from analog2spice.system.elements.pipe import Pipe
-from analog2spice.system.laws.expressions import Expr, as_expr, named, parameter, substitute, variables
+from analog2spice.system.laws.expressions import Expr, as_expr, named, parameter, signals_in, substitute
 from analog2spice.system.laws.friction import area
 from analog2spice.system.laws.law import FLOW, FROM_HEAD, HEAD, INFLOW, RUNNING, TO_HEAD, LinkLaw, NodeLaw
 from analog2spice.system.laws.law import Law as ElementLaw
@@ -109,13 +109,11 @@ class Laws:
         return letter
 
     def _bound(self, expr: Expr, more: Mapping[str, Expr] | None = None) -> Expr:
-        read = {name: self._read(name) for name in sorted(variables(expr)) if ":" in name}
-        return substitute(expr, read | self._bindings | dict(more or {}))
-
-    def _read(self, signal: str) -> Expr:
-        """The letter of another part's signal."""
-        what, _, of = signal.partition(":")
-        return self._signal(what.replace("outlet.", "flow_"), of, signal)
+        read: dict[str, Expr] = {
+            signal: self._signal(signal.kind.replace("outlet.", "flow_"), signal.element, signal)
+            for signal in sorted(signals_in(expr))
+        }
+        return substitute(expr, {**read, **self._bindings, **(more or {})})
 
     def _declare(self, law: ElementLaw) -> None:
         for state in law.states:

@@ -8,14 +8,23 @@ from functools import reduce
 from operator import mul
 
 from analog2spice.system.laws import operators as ops
-from analog2spice.system.laws.evaluation import evaluate
-from analog2spice.system.laws.expressions import SHAPE_INPUT, Expr, as_expr, named, substitute, walk
+from analog2spice.system.laws.expressions import (
+    SHAPE_INPUT,
+    Expr,
+    as_expr,
+    factors,
+    named,
+    never_negative,
+    substitute,
+    walk,
+)
 from analog2spice.system.units.quantities import RAD_PER_S_PER_RPM
 from analog2spice.views.report.glossary import look_up
-from analog2spice.views.report.typeset import INTEGRAL, RAISED, RATE, SYMBOL, call, factors, raised, symbol
+from analog2spice.views.report.typeset import INTEGRAL, RAISED, RATE, SYMBOL, call, raised, symbol
 
 # In letters: what a phone holds on a line. Anything wider that cannot break has a part of it named.
 _WIDEST = 27
+# A longer table is described instead of listed, and a longer name is cut, so that the page stays legible.
 _MOST_POINTS, _LONGEST_NAME = 8, 18
 TIME = symbol("t")
 
@@ -83,11 +92,7 @@ class Notation:
             case ops.MUL:
                 return self._product([self.tidy(factor) for factor in factors(expr)])
         args = tuple(map(self.tidy, args))
-        if (
-            expr.op in (ops.SUB, ops.NEG)
-            and _unbroken_width(args[-1]) > _WIDEST
-            and args[-1].op is not ops.MUL
-        ):
+        if expr.op in (ops.SUB, ops.NEG) and args[-1].op is not ops.MUL and _is_too_wide(args[-1]):
             args = (*args[:-1], self._abbreviated(args[-1]))
         return self._narrow(replace(expr, args=args))
 
@@ -117,14 +122,12 @@ class Notation:
 
     def _power(self, base: Expr, exponent: Expr) -> Expr:
         shown, times = self.tidy(base), self.tidy(exponent)
-        if _never_negative(base):
+        if never_negative(base, regroup=True):
             return raised(shown, times)
         if _width(shown) > _WIDEST / 2:
             # It is about to be written twice.
             shown = self._abbreviated(shown)
-        if times.is_constant:
-            return shown * raised(self._narrow(abs(shown)), times.data - 1)
-        return shown * raised(self._narrow(abs(shown)), times - 1)
+        return shown * raised(self._narrow(abs(shown)), times.data - 1 if times.is_constant else times - 1)
 
     def _product(self, parts: list[Expr]) -> Expr:
         """Numbers first, repeats as powers, and 1/x as a division."""
@@ -136,7 +139,7 @@ class Notation:
         ]
         if (last := powers[-1]).op is ops.DIV and last.args[0] == as_expr(1) and powers[1:]:
             return self._narrow(reduce(mul, powers[:-1]) / last.args[1])
-        return reduce(mul, (self._abbreviated(p) if _unbroken_width(p) > _WIDEST else p for p in powers))
+        return reduce(mul, (self._abbreviated(p) if _is_too_wide(p) else p for p in powers))
 
     def _narrow(self, expr: Expr) -> Expr:
         while expr.op not in (ops.ADD, ops.SUB, ops.NEG, ops.MUL, INTEGRAL) and _width(expr) > _WIDEST:
@@ -159,10 +162,8 @@ def in_numbers(expr: Expr, terms: Mapping[Expr, Term], nets: Mapping[Expr, Expr]
     if expr in terms and (value := terms[expr].value) is not None:
         return as_expr(value)
     args = tuple(in_numbers(arg, terms, nets) for arg in expr.args)
-    if args and all(arg.is_constant for arg in args) and expr.op not in (RATE, INTEGRAL):
-        if expr.op is RAISED:
-            return as_expr(args[0].data ** args[1].data)
-        return as_expr(float(evaluate(replace(expr, args=args), {})))
+    if expr.op.function and all(arg.is_constant for arg in args):
+        return as_expr(float(expr.op.function(*(arg.data for arg in args))))
     if expr.op in (ops.ADD, ops.SUB):
         return args[0] + args[1] if expr.op is ops.ADD else args[0] - args[1]
     if expr.op is RATE and (number := factors(args[0])[0]).is_constant:
@@ -176,7 +177,7 @@ def in_numbers(expr: Expr, terms: Mapping[Expr, Term], nets: Mapping[Expr, Expr]
 
 def scaled(expr: Expr, number: float) -> Expr:
     """Each term times a number."""
-    if expr.op in (ops.ADD, ops.SUB, ops.NEG):
+    if expr.op.binding == ops.SUM:
         return replace(expr, args=tuple(scaled(arg, number) for arg in expr.args))
     return _gathered([as_expr(number), *factors(expr)])
 
@@ -185,19 +186,6 @@ def _gathered(parts: list[Expr]) -> Expr:
     # Rounded, so that a factor of one is seen to be one.
     number = as_expr(float(f"{math.prod(part.data for part in parts if part.is_constant):.12g}"))
     return reduce(mul, (part for part in parts if not part.is_constant), number)
-
-
-def _never_negative(expr: Expr) -> bool:
-    match expr.op:
-        case ops.CONSTANT:
-            return bool(expr.data >= 0)
-        case ops.MAX:
-            return any(map(_never_negative, expr.args))
-        case ops.MUL:
-            return all(count % 2 == 0 or _never_negative(f) for f, count in Counter(factors(expr)).items())
-        case ops.ADD | ops.DIV | ops.MIN | ops.NAMED:
-            return all(map(_never_negative, expr.args))
-    return expr.op in (ops.ABS, ops.EXP)
 
 
 def _width(expr: Expr) -> float:
@@ -213,14 +201,16 @@ def _width(expr: Expr) -> float:
             return max(widths[1:]) + widths[0] + 9
         case ops.MUL:
             return sum(widths) + 2 * sum(arg.op in (ops.ADD, ops.SUB) for arg in expr.args)
-    return sum(widths) + (5 if expr.op in (ops.MIN, ops.MAX, ops.LN, ops.EXP, ops.ATAN) else 2)
+    # A function's name and brackets take about five letters, and a sign or a pair of bars two.
+    is_call = expr.op.function and expr.op.binding == ops.ATOM and expr.op not in (ops.ABS, RAISED)
+    return sum(widths) + (5 if is_call else 2)
 
 
-def _unbroken_width(factor: Expr) -> float:
+def _is_too_wide(factor: Expr) -> bool:
     """A bracket can break between its terms, unless it has to stretch over a fraction."""
     if factor.op in (ops.ADD, ops.SUB) and not any(node.op in (ops.DIV, ops.WHERE) for node in walk(factor)):
-        return max(map(_unbroken_width, factor.args))
-    return _width(factor)
+        return any(map(_is_too_wide, factor.args))
+    return _width(factor) > _WIDEST
 
 
 def _listed(points: list[tuple[float, float]]) -> str:

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from analog2spice.system.laws import operators as ops
-from analog2spice.system.laws.expressions import Expr, Operand, as_expr, walk
+from analog2spice.system.laws.expressions import Expr, Operand, as_expr, factors, walk
 
-# Nodes that only the report has. A call takes the function's symbol and its argument.
+# Nodes that only the report has. A call takes the function's symbol and then any arguments.
 SYMBOL = ops.Operator("symbol", 0)
 RAISED = ops.Operator("raised", 2, pow)
 CALL = ops.Operator("call", 2)
@@ -18,6 +18,7 @@ RATE = ops.Operator("rate", 1)
 INTEGRAL = ops.Operator("integral", 1)
 
 _TALL = (ops.DIV, ops.WHERE, RATE)
+# In characters: about what a phone holds on a line.
 _LONGEST_PIECE = 26
 _DOT = Markup('<mo lspace="0.17em" rspace="0.17em">·</mo>')
 _TIMES = Markup('<mo lspace="0" rspace="0.17em">&#8290;</mo>')
@@ -66,10 +67,6 @@ def equation(left: Operand, right: Operand) -> list[Markup]:
 
 def inline(expr: Expr) -> Markup:
     return Markup("<math>{}</math>").format(_row(expr))
-
-
-def factors(expr: Expr) -> list[Expr]:
-    return [part for arg in expr.args for part in factors(arg)] if expr.op is ops.MUL else [expr]
 
 
 def _row(expr: Expr) -> Markup:
@@ -128,32 +125,28 @@ def _product(term: Expr) -> list[Markup]:
 
 
 def _atom(expr: Expr) -> Markup:
-    args = expr.args
-    match expr.op:
-        case ops.CONSTANT:
-            return _number(expr.data)
-        case op if op is SYMBOL:
-            return set_symbol(expr.data)
-        case ops.DIV:
-            return Markup("<mfrac>{}{}</mfrac>").format(*map(_row, args))
-        case ops.ABS:
-            return _fenced("|", _row(args[0]), "|", _is_tall(expr))
-        case op if op is RAISED and args[1] == as_expr(0.5):
-            return Markup("<msqrt>{}</msqrt>").format(_row(args[0]))
-        case op if op is RAISED:
-            base = _row(args[0])
-            if args[0].op not in (SYMBOL, ops.ABS):
-                base = _fenced("(", base, ")", _is_tall(args[0]))
-            return Markup("<msup>{}{}</msup>").format(base, _row(args[1]))
-        case op if op is RATE:
-            top = Markup('<mi mathvariant="normal">{}</mi>{}').format(expr.data[0], _atom(args[0]))
-            return Markup("<mfrac><mrow>{}</mrow>{}</mfrac>").format(top, _differential(*expr.data))
-        case ops.WHERE:
-            return _cases(*args)
-        case op if op is CALL:
-            name, args = _atom(args[0]), args[1:]
-        case _:
-            name = set_symbol(Symbol(expr.op.name))
+    op, args = expr.op, expr.args
+    if expr.is_constant:
+        return _number(expr.data)
+    if op is SYMBOL:
+        return set_symbol(expr.data)
+    if op is ops.DIV:
+        return Markup("<mfrac>{}{}</mfrac>").format(*map(_row, args))
+    if op is ops.ABS:
+        return _fenced("|", _row(args[0]), "|", _is_tall(expr))
+    if op is RAISED and args[1] == as_expr(0.5):
+        return Markup("<msqrt>{}</msqrt>").format(_row(args[0]))
+    if op is RAISED:
+        base = _row(args[0])
+        if args[0].op not in (SYMBOL, ops.ABS):
+            base = _fenced("(", base, ")", _is_tall(args[0]))
+        return Markup("<msup>{}{}</msup>").format(base, _row(args[1]))
+    if op is RATE:
+        top = Markup('<mi mathvariant="normal">{}</mi>{}').format(expr.data[0], _atom(args[0]))
+        return Markup("<mfrac><mrow>{}</mrow>{}</mfrac>").format(top, _differential(*expr.data))
+    if op is ops.WHERE:
+        return _cases(*args)
+    name, args = (_atom(args[0]), args[1:]) if op is CALL else (set_symbol(Symbol(op.name)), args)
     listed = Markup("<mo>,</mo>").join(map(_row, args))
     return Markup("<mrow>{}{}</mrow>").format(name, _fenced("(", listed, ")", _is_tall(expr)))
 

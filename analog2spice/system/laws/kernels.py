@@ -1,0 +1,143 @@
+"""Expressions turned into straight-line Python that gives a value and its exact slopes.
+
+Newton's method calls a law some hundred thousand times in a transient, mostly on single numbers, where
+numpy's overhead would be nearly all of the cost. So a kernel has one form for floats and one for arrays.
+Its source is made of the formulas in `operators` and of numbered names, so no text of a user's reaches it.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, cast
+
+import numpy as np
+
+from analog2spice.system.laws import operators as ops
+from analog2spice.system.laws.expressions import SHAPE_INPUT, Expr
+from analog2spice.system.schedule import Schedule
+
+# What an expression reads: a variable by its name, a schedule, or a constant.
+Input = str | Schedule | float
+# An operator, the numbers of the steps that are its arguments, and its data. A step with no arguments reads
+# the next input: as a VARIABLE if the slope with respect to it is wanted, and otherwise as a CONSTANT.
+Step = tuple[ops.Operator, tuple[int, ...], Any]
+Function = Callable[..., tuple[Any, ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """Functions of an expression's inputs: its value, then its slope for each unknown among them."""
+
+    steps: tuple[Step, ...]
+    result: int
+
+    @cached_property
+    def for_floats(self) -> Function:
+        return _compiled(self, arrays=False)
+
+    @cached_property
+    def for_arrays(self) -> Function:
+        return _compiled(self, arrays=True)
+
+
+# The limit only keeps a long-lived process from holding every kernel that it has ever met.
+_shared_kernel = lru_cache(maxsize=1024)(Kernel)
+
+
+def kernel_of(expr: Expr, unknowns: Container[str] = ()) -> tuple[Kernel, list[Input]]:
+    """Expressions that differ only in their inputs share one kernel."""
+    inputs: list[Input] = []
+    steps: dict[Step, int] = {}
+    seen: dict[Hashable, int] = {}
+
+    def read(key: Hashable, source: Input, kind: ops.Operator) -> int:
+        if key not in seen:
+            seen[key] = steps[kind, (), len(inputs)] = len(steps)
+            inputs.append(source)
+        return seen[key]
+
+    def visit(node: Expr, shape_input: int | None) -> int:
+        op = node.op
+        if op is ops.VARIABLE:
+            if shape_input is not None and node.name == SHAPE_INPUT.name:
+                return shape_input
+            return read(node.name, node.name, op if node.name in unknowns else ops.CONSTANT)
+        if not node.args:
+            return read(id(node), node.data, ops.CONSTANT)
+        key = (id(node), shape_input)
+        if key not in seen:
+            args = tuple([visit(arg, shape_input) for arg in node.args])
+            if op is ops.NAMED:
+                seen[key] = args[0]
+            elif op is ops.SHAPE:
+                seen[key] = visit(node.data, args[0])
+            else:
+                seen[key] = steps.setdefault((op, args, node.data), len(steps))
+        return seen[key]
+
+    result = visit(expr, None)
+    return _shared_kernel(tuple(steps), result), inputs
+
+
+def grouped(
+    exprs: Iterable[Expr], unknowns: Container[str] = ()
+) -> Iterator[tuple[Kernel, list[int], list[Any]]]:
+    """For each group that differs only in its constants: the kernel, the members' indices, and the inputs.
+
+    Each constant among the inputs is an array with an entry for each member.
+    """
+    groups: dict[tuple[Any, ...], dict[int, list[Input]]] = defaultdict(dict)
+    for index, expr in enumerate(exprs):
+        kernel, inputs = kernel_of(expr, unknowns)
+        varying = [each if isinstance(each, str | Schedule) else None for each in inputs]
+        groups[kernel, *varying][index] = inputs
+    for (kernel, *varying), members in groups.items():
+        columns = zip(varying, zip(*members.values(), strict=True), strict=True)
+        yield kernel, list(members), [source or np.array(column) for source, column in columns]
+
+
+def _compiled(kernel: Kernel, arrays: bool) -> Function:
+    scope: dict[str, Any] = dict(vars(np if arrays else math))
+    choose = "where({0}, {1}, {2})" if arrays else "{1} if {0} else {2}"
+    unknowns = [number for number, step in enumerate(kernel.steps) if step[0] is ops.VARIABLE]
+    lines: list[str] = []
+    # For each step, the name of its slope with respect to every unknown that it depends on.
+    slopes: list[dict[int, str]] = []
+    for number, (op, args, data) in enumerate(kernel.steps):
+        if not args:
+            slopes.append({number: "1.0"} if op is ops.VARIABLE else {})
+            continue
+        r, operands = f"v{number}", [f"v{arg}" for arg in args]
+        names = dict(zip("abc", operands, strict=False), r=r)
+        scope[f"{r}_function"] = op.interpolator(data, arrays) if op.interpolator else op.function
+        value = f"{r}_function({', '.join(operands)})"
+        if op.picks:
+            test, first, second = op.picks.format(**names), slopes[args[-2]], slopes[args[-1]]
+            lines.append(f"{r} = {value if arrays else choose.format(test, *operands[-2:])}")
+            terms = {u: choose.format(test, first.get(u, 0.0), second.get(u, 0.0)) for u in first | second}
+        elif op.interpolator:
+            partials = [f"{r}_slope{index}" for index in range(op.arity)]
+            lines.append(f"{r}, {', '.join(partials)} = {value}")
+            terms = _chain_rule(partials, [slopes[arg] for arg in args])
+        else:
+            quicker = op.infix.join(operands) if op.infix else op.on_floats.format(**names)
+            lines.append(f"{r} = {quicker if quicker and not arrays else value}")
+            terms = _chain_rule([slope.format(**names) for slope in op.slopes], [slopes[arg] for arg in args])
+        lines += [f"{r}_by{unknown} = {term}" for unknown, term in terms.items()]
+        slopes.append({unknown: f"{r}_by{unknown}" for unknown in terms})
+    parameters = ", ".join(f"v{number}" for number, step in enumerate(kernel.steps) if not step[1])
+    returned = [f"v{kernel.result}", *(slopes[kernel.result].get(unknown, "0.0") for unknown in unknowns)]
+    exec("\n    ".join([f"def kernel({parameters}):", *lines, f"return {', '.join(returned)},"]), scope)
+    return cast(Function, scope["kernel"])
+
+
+def _chain_rule(partials: list[str], slopes: list[dict[int, str]]) -> dict[int, str]:
+    """A step's slope for each unknown, from its derivative with respect to each argument and their slopes."""
+    terms: dict[int, str] = {}
+    for index, of_argument in enumerate(slopes):
+        for unknown, slope in of_argument.items():
+            term = " * ".join(f"({part})" for part in (partials[index], slope) if part != "1.0") or "1.0"
+            terms[unknown] = f"{terms[unknown]} + {term}" if unknown in terms else term
+    return terms
