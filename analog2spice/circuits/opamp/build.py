@@ -68,8 +68,8 @@ class Compiler:
         if machine.is_real:
             self._levels.bypass_constants()
         # A builder would rather read a signal upside down than wire an inverter for it.
-        upright = set(clock) if machine.is_real else self._shown()
-        self._signs = choose_signs(lowered.blocks, upright, machine)
+        shown = {b for key, value in lowered.reported.items() if parse(key).is_reported for b in value.terms}
+        self._signs = choose_signs(lowered.blocks, set(clock) if machine.is_real else shown, machine)
         self._plan_runs(stop, step)
 
     def _fusion(self) -> Fusion:
@@ -86,10 +86,6 @@ class Compiler:
         switching = Switching(self.lowered.blocks, self.lowered.program.names, duration)
         self.lowered.blocks = switching.blocks
         return {switching.clock: 1 / self.machine.range} if switching.clock else {}
-
-    def _shown(self) -> set[Block]:
-        values = (v for key, v in self.lowered.reported.items() if parse(key).is_reported)
-        return {block for value in values for block in value.terms}
 
     def _plan_runs(self, stop: float, step: float) -> None:
         """The computer's analysis, and the coarser ranging run."""

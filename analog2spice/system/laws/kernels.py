@@ -48,37 +48,36 @@ _shared_kernel = lru_cache(maxsize=1024)(Kernel)
 
 def kernel_of(expr: Expr, unknowns: Container[str] = ()) -> tuple[Kernel, list[Input]]:
     """Expressions that differ only in their inputs share one kernel."""
-    inputs: list[Input] = []
-    steps: dict[Step, int] = {}
-    seen: dict[Hashable, int] = {}
+    recorder = _Recorder(unknowns)
+    result = recorder.visit(expr)
+    return _shared_kernel(tuple(recorder.steps), result), recorder.inputs
 
-    def read(key: Hashable, source: Input, kind: ops.Operator) -> int:
-        if key not in seen:
-            seen[key] = steps[kind, (), len(inputs)] = len(steps)
-            inputs.append(source)
-        return seen[key]
 
-    def visit(node: Expr, shape_input: int | None) -> int:
-        op = node.op
-        if op is ops.VARIABLE:
-            if shape_input is not None and node.name == SHAPE_INPUT.name:
-                return shape_input
-            return read(node.name, node.name, op if node.name in unknowns else ops.CONSTANT)
-        if not node.args:
-            return read(id(node), node.data, ops.CONSTANT)
-        key = (id(node), shape_input)
-        if key not in seen:
-            args = tuple([visit(arg, shape_input) for arg in node.args])
-            if op is ops.NAMED:
-                seen[key] = args[0]
-            elif op is ops.SHAPE:
-                seen[key] = visit(node.data, args[0])
+class _Recorder:
+    """Numbers the steps of an expression. As a recursive closure it would burden the garbage collector."""
+
+    def __init__(self, unknowns: Container[str]) -> None:
+        self.inputs: list[Input] = []
+        self.steps: dict[Step, int] = {}
+        self._seen: dict[Hashable, int] = {}
+        self._unknowns = unknowns
+
+    def visit(self, node: Expr, shape_input: int | None = None) -> int:
+        op, steps = node.op, self.steps
+        if shape_input is not None and node.name == SHAPE_INPUT.name:
+            return shape_input
+        key = node.name if op is ops.VARIABLE else (id(node), shape_input) if node.args else id(node)
+        if key not in self._seen:
+            args = tuple([self.visit(arg, shape_input) for arg in node.args])
+            if op is ops.NAMED or op is ops.SHAPE:
+                self._seen[key] = args[0] if op is ops.NAMED else self.visit(node.data, args[0])
+            elif args:
+                self._seen[key] = steps.setdefault((op, args, node.data), len(steps))
             else:
-                seen[key] = steps.setdefault((op, args, node.data), len(steps))
-        return seen[key]
-
-    result = visit(expr, None)
-    return _shared_kernel(tuple(steps), result), inputs
+                kind = op if op is ops.VARIABLE and node.name in self._unknowns else ops.CONSTANT
+                self._seen[key] = steps[kind, (), len(self.inputs)] = len(steps)
+                self.inputs.append(node.name if op is ops.VARIABLE else node.data)
+        return self._seen[key]
 
 
 def grouped(
@@ -88,11 +87,11 @@ def grouped(
 
     Each constant among the inputs is an array with an entry for each member.
     """
-    groups: dict[tuple[Any, ...], dict[int, list[Input]]] = defaultdict(dict)
+    groups: dict[tuple[Any, ...], dict[int, tuple[Input, ...]]] = defaultdict(dict)
     for index, expr in enumerate(exprs):
         kernel, inputs = kernel_of(expr, unknowns)
         varying = [each if isinstance(each, str | Schedule) else None for each in inputs]
-        groups[kernel, *varying][index] = inputs
+        groups[kernel, *varying][index] = tuple(inputs)
     for (kernel, *varying), members in groups.items():
         columns = zip(varying, zip(*members.values(), strict=True), strict=True)
         yield kernel, list(members), [source or np.array(column) for source, column in columns]
