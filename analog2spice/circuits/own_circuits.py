@@ -7,7 +7,7 @@ from analog2spice.readers.spice_cards import Card
 from analog2spice.spice.circuit import Circuit, Device, Part
 from analog2spice.spice.syntax import comment
 from analog2spice.system.elements.subcircuit import Subcircuit
-from analog2spice.system.network.reach import Reach
+from analog2spice.system.network.graph import FlowGraph
 from analog2spice.system.system import System
 
 _INSTANCE = "Xfile"
@@ -100,7 +100,7 @@ def free_nets(part: Part, table: Subcircuit) -> list[str]:
         nets += [first, second]
         if card.keyword[0] in "vehl" or (card.keyword[0] == "b" and "v" in card.settings):
             ties.append((first, second))
-    wiring = Reach(("", first, second, 0) for first, second in ties)
+    wiring = FlowGraph(("", first, second) for first, second in ties)
     return [group[0] for group in wiring.zones(nets, apart_from=["0"])]
 
 

@@ -20,7 +20,6 @@ from analog2spice.system.elements.subcircuit import Subcircuit
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.laws.friction import area
 from analog2spice.system.laws.law import TIGHT, Context
-from analog2spice.system.network.reach import Reach
 from analog2spice.system.settings import Fluid, Simulation
 from analog2spice.system.signals import SIGNAL_QUANTITIES, parse, quantity_of
 from analog2spice.system.system import System
@@ -199,7 +198,7 @@ class Reading:
             values[f"outflow:{end}"] += flow
             if link.area:
                 values[f"velocity:{name}"] = flow / link.area
-        fed = Reach.solved(system.links, status).joined([*system.reservoir, *system.tank])
+        fed = system.graph.solved(status).joined([*system.reservoir, *system.tank])
         undefined = {name: np.ones(1, bool) for name in self._nodes if name not in fed}
         signals = _recorded(system, values)
         return Result(system, None, signals, warnings, netlist, status=status, _shut_off=undefined)

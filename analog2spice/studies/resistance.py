@@ -24,7 +24,6 @@ from analog2spice.system.elements.node import TappedNode
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.laws.expressions import as_expr
 from analog2spice.system.model import Model
-from analog2spice.system.network.reach import Reach
 from analog2spice.system.signals import parse
 from analog2spice.system.steady_controls import steady_system
 from analog2spice.system.system import System
@@ -145,7 +144,7 @@ def _check_return_path(system: System, pump: str | None, node: str | None, ends:
     if pump:
         free += [name for name, at in system.nodes.items() if isinstance(at, TappedNode) and at.has_outlets]
     shut = [name for name, link in system.links.items() if name == pump or link.closed]
-    reached = Reach.of(system.links).without(shut).joined(free)
+    reached = system.graph.without(shut).joined(free)
     if stranded := [name for name in ends if name not in reached]:
         raise InputError(
             f"no open links join {stranded[0]!r} to another reservoir or tank, so the demands alone set the "

@@ -7,7 +7,6 @@ in its flow, and stands open.
 from collections.abc import Callable, Mapping
 
 from analog2spice.system.laws.law import Context
-from analog2spice.system.network.reach import Reach
 from analog2spice.system.network.supply import CutOff, cut_off_by_valves, depends_on, shut_in_pumps
 from analog2spice.system.system import System
 from analog2spice.wording import listed
@@ -40,7 +39,7 @@ def with_forced_states(system: System, solve: Solver) -> System:
     if shut_in_pumps(system, context, regulators):
         if stopped := shut_in_pumps(system, context, ()):
             return with_forced_states(_stopped(system, stopped), solve)
-    elif not (regulators and depends_on(system, context, sustaining | limiting, reducing | limiting)):
+    elif not depends_on(system, context, sustaining | limiting, reducing | limiting):
         return system
     values: Mapping[str, float] = {}
     try:
@@ -65,9 +64,9 @@ def _sole_supplies(system: System, context: Context, valves: set[str]) -> list[s
     """Those of EPANET's valves that are the only way to some junctions, none of which has an outlet."""
     if not (candidates := sorted(name for name in valves if system.valve[name].as_epanet)):
         return []
-    reach = Reach.at_any_time(system.links, context)
-    fed = reach.downstream(system.sources) & system.junction.keys()
-    zones = ((name, fed - reach.without([name]).downstream(system.sources)) for name in candidates)
+    graph = system.graph.at_any_time(context)
+    fed = graph.downstream(system.sources) & system.junction.keys()
+    zones = ((name, fed - graph.without([name]).downstream(system.sources)) for name in candidates)
     return [name for name, zone in zones if zone and not any(system.junction[at].has_outlets for at in zone)]
 
 

@@ -5,7 +5,7 @@ from analog2spice.system.laws import operators as ops
 from analog2spice.system.laws.expressions import Expr, parameter, variables, walk, where
 from analog2spice.system.laws.law import DROP, LinkLaw
 from analog2spice.system.model import Model
-from analog2spice.system.network.reach import Reach
+from analog2spice.system.network.graph import FlowGraph
 
 # More gain would magnify the round-off of the flows round a loop until ngspice could not converge.
 _LOOP_GAIN = 1e6
@@ -20,7 +20,7 @@ def bypassed(model: Model) -> set[str]:
     if not closed:
         return closed
     never_shut = {name: system.links[name] for name, law in model.links.items() if law.balance is None}
-    fed = Reach.of(never_shut).joined(name for name, law in model.nodes.items() if law.head is not None)
+    fed = FlowGraph.of(never_shut).joined(name for name, law in model.nodes.items() if law.head is not None)
     return {name for name in closed if {system.links[name].from_, system.links[name].to} <= fed}
 
 

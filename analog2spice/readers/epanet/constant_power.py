@@ -9,7 +9,7 @@ can serve what lies beyond them, it stalls for good.
 from collections.abc import Iterator
 
 from analog2spice.system.laws.friction import area
-from analog2spice.system.network.reach import Reach
+from analog2spice.system.network.graph import FlowGraph
 from analog2spice.system.overrides import Data
 from analog2spice.system.units.quantities import FOOT
 
@@ -21,16 +21,17 @@ def stalled_pumps(data: Data) -> Iterator[str]:
     junctions, every = data["junction"], data["pipe"] | data["pump"] | data["valve"]
     links = {name: link for name, link in every.items() if not link.get("closed")}
     prvs = {n: v for n, v in links.items() if v.get("type") == "prv" and v.get("setting") is not None}
+    layout = FlowGraph((name, link["from"], link["to"]) for name, link in links.items())
     # Each PRV is turned round, so that a walk downstream from the pump stops at its inlet.
-    network = Reach((name, link["from"], link["to"], -(name in prvs)) for name, link in links.items())
+    network = layout.directed(lambda name: -1 if name in prvs else 0)
     for name, pump in powered.items():
-        reach = network.without([name])
-        zone = reach.downstream([pump["to"]])
+        graph = network.without([name])
+        zone = graph.downstream([pump["to"]])
         if any(at not in junctions or junctions[at].keys() & {"demand", "emitter", "leakage"} for at in zone):
             continue  # Its water has another way out.
         exits = [valve for valve in prvs.values() if valve["from"] in zone]
         backwards = exits and all(_starts_backwards(valve, junctions, links) for valve in exits)
-        if backwards and reach.joined(zone) - junctions.keys():
+        if backwards and graph.joined(zone) - junctions.keys():
             yield name
 
 

@@ -13,8 +13,7 @@ from analog2spice.results.reading.traces import Traces, when
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.laws.expressions import as_expr
 from analog2spice.system.model import Model
-from analog2spice.system.network.reach import Reach
-from analog2spice.system.network.supply import closed_off, sourceless_parts
+from analog2spice.system.network.supply import closed_off
 from analog2spice.system.signals import outlet_key, state_key
 from analog2spice.wording import listed
 
@@ -67,7 +66,7 @@ def shut_off(circuit: Analog, traces: Traces) -> ShutOff:
     anchors = [name for name, law in circuit.model.nodes.items() if law.head is not None or law.outlets]
     anchors += [links[name].to for name in circuit.joints]
     anchors += [links[name].from_ for name in circuit.joints if not links[name].one_way]
-    anchors = list(set(anchors).difference(*sourceless_parts(circuit.system)))
+    anchors = list(set(anchors).difference(*circuit.system.sourceless_parts))
     times = np.array(circuit.system.simulation.output_times())
 
     def at_outputs(key: str) -> Array:
@@ -85,12 +84,12 @@ def shut_off(circuit: Analog, traces: Traces) -> ShutOff:
         gap = traces.values.get(state_key(link.kind, name, "gap"), [1.0])[0]
         shut[row] &= (drop > context.leak * 100 * context.typical_head) | (abs(gap) < context.leak)
         shut[row] |= at_outputs(f"closed:{name}") > 0.5 if f"closed:{name}" in traces.values else link.closed
-    layout, moments = Reach.of(links), defaultdict(list)
+    moments = defaultdict(list)
     for index, column in enumerate(shut.T):
         moments[column.tobytes()].append(index)
     undefined: dict[str, NDArray[np.bool_]] = defaultdict(lambda: np.zeros(len(times), bool))
     for indexes in moments.values():
-        fed = layout.without(compress(shutting, shut[:, indexes[0]])).joined(anchors)
+        fed = circuit.system.graph.without(compress(shutting, shut[:, indexes[0]])).joined(anchors)
         for name in circuit.model.nodes:
             if name not in fed:
                 undefined[name][indexes] = True
@@ -111,7 +110,7 @@ def shut_off_alerts(circuit: Analog, traces: Traces, undefined: ShutOff) -> list
             f"{when(circuit, onsets[starved[0]])}; let it fall to zero by then, or make it depend on "
             "pressure with required_pressure or an emitter"
         )
-    links = "Closed or missing links" if sourceless_parts(circuit.system) else "Closed links"
+    links = "Closed or missing links" if circuit.system.sourceless_parts else "Closed links"
     return [
         f"{links} shut off {listed(sorted(onsets))} from every source, first "
         f"{when(circuit, min(onsets.values()))}; while they do, only their leakage sets the heads there"

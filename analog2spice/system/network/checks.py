@@ -3,7 +3,6 @@
 from analog2spice.system.elements.link import Link
 from analog2spice.system.elements.node import Node
 from analog2spice.system.network.network import Network
-from analog2spice.system.network.supply import sourceless_parts
 from analog2spice.system.signals import SIGNAL_QUANTITIES, parsed
 from analog2spice.system.tables import KeyProblem, tables_of
 from analog2spice.system.units.parsing import UnitError
@@ -64,7 +63,7 @@ def _sources(system: Network) -> None:
 
     EPANET's files may also hold an idle part that is not yet joined up. In a system file, that is a mistake.
     """
-    for cut_off in sourceless_parts(system):
+    for cut_off in system.sourceless_parts:
         part = set(cut_off)
         links = [link for link in system.links.values() if link.from_ in part]
         junctions = [system.junction[name] for name in part if name in system.junction]

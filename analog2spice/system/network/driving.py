@@ -12,7 +12,6 @@ from analog2spice.system.elements.pipe import Pipe
 from analog2spice.system.laws.expressions import signals_in, variable
 from analog2spice.system.laws.law import Context
 from analog2spice.system.network.network import Network
-from analog2spice.system.network.reach import Reach
 from analog2spice.system.network.references import read_signal
 from analog2spice.system.signals import Signal, parse
 from analog2spice.system.tables import KeyProblem
@@ -132,7 +131,7 @@ def _nothing_stores(system: Network, context: Context, controller: Controller) -
         return False
     element = getattr(system, kind)[driven]
     start = _ends(element) if isinstance(element, Link) else {driven}
-    zone = Reach.of(system.links).joined(start - system.reservoir.keys(), avoiding=system.reservoir)
+    zone = system.graph.joined(start - system.reservoir.keys(), avoiding=system.reservoir)
     links = {name: link for name, link in system.links.items() if _ends(link) & zone or link is element}
     link_laws = [link.law(context) for link in links.values()]
     node_laws = [system.nodes[name].law(context) for name in zone]

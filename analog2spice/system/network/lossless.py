@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from analog2spice.system.elements.link import Link
 from analog2spice.system.laws.evaluation import evaluate
 from analog2spice.system.laws.law import FLOW, FROM_HEAD, RUNNING, TO_HEAD, Context
+from analog2spice.system.network.graph import FlowGraph
 from analog2spice.system.network.network import Network
-from analog2spice.system.network.reach import Reach
 
 # A flow below this share of the typical flow counts as none. It is far above what a shut link leaks.
 _SMALL_FLOW = 1e-4
@@ -31,11 +31,11 @@ def lossless_loops(system: Network, context: Context, values: Mapping[str, float
     flat = {name: link for name, link in _in_loops(valves).items() if ignores_its_flow(name, link)}
     looped = _in_loops(flat)
     running = [link.to for name, link in looped.items() if abs(values[f"flow:{name}"]) > small]
-    reached = Reach.of(looped).joined(running)
+    reached = FlowGraph.of(looped).joined(running)
     return [name for name, link in looped.items() if link.to in reached]
 
 
 def _in_loops(links: Mapping[str, Link]) -> dict[str, Link]:
     """The links whose ends are also joined by the others."""
-    reach = Reach.of(links)
-    return {n: link for n, link in links.items() if link.to in reach.without([n]).joined([link.from_])}
+    graph = FlowGraph.of(links)
+    return {n: link for n, link in links.items() if link.to in graph.without([n]).joined([link.from_])}

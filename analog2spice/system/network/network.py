@@ -28,7 +28,7 @@ from analog2spice.system.elements.trigger import Trigger, Triggers
 from analog2spice.system.elements.valve import Valve
 from analog2spice.system.laws.law import TIGHT, Context
 from analog2spice.system.laws.start import Start
-from analog2spice.system.network.reach import Reach
+from analog2spice.system.network.graph import FlowGraph
 from analog2spice.system.network.routes import find_route
 from analog2spice.system.settings import Fluid, Simulation
 from analog2spice.system.tables import Table, tables_of
@@ -101,6 +101,15 @@ class Network(Table):
     def sources(self) -> list[str]:
         """The nodes that have water of their own at time zero."""
         return [name for name, node in self.nodes.items() if node.source_head is not None]
+
+    @cached_property
+    def graph(self) -> FlowGraph:
+        return FlowGraph.of(self.links)
+
+    @cached_property
+    def sourceless_parts(self) -> list[list[str]]:
+        """The groups of nodes that no link, open or shut, joins to a source."""
+        return list(self.graph.zones(self.nodes, apart_from=self.sources))
 
     @property
     def elements(self) -> list[tuple[str, str]]:
@@ -194,10 +203,10 @@ class Network(Table):
 
     def _unsupplied(self) -> frozenset[str]:
         """The nodes that no source reaches except backwards through a PRV."""
-        if not any(valve.type == "prv" for valve in self.valve.values()):
+        if not (reducing := {name for name, valve in self.valve.items() if valve.type == "prv"}):
             return frozenset()
-        reach = Reach.of(self.links, lambda link: isinstance(link, Valve) and link.type == "prv")
-        return frozenset(self.nodes.keys() - reach.downstream(self.sources))
+        graph = self.graph.directed(lambda name: 1 if name in reducing else 0)
+        return frozenset(self.nodes.keys() - graph.downstream(self.sources))
 
     def statuses(self, values: Mapping[str, float], context: Context) -> dict[str, str]:
         """Whether each link is open, closed or active, given the heads and flows of a steady state."""

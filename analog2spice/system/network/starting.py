@@ -6,7 +6,6 @@ from analog2spice.system.elements.control import Control
 from analog2spice.system.elements.node import TappedNode
 from analog2spice.system.laws.law import Context
 from analog2spice.system.network.network import Network
-from analog2spice.system.network.reach import Reach
 from analog2spice.system.network.supply import nodes_with_outlets
 from analog2spice.system.tables import KeyProblem
 from analog2spice.wording import listed
@@ -37,8 +36,8 @@ def check_start(system: Network) -> None:
 
 def _zones_without_storage(system: Network, context: Context) -> Iterator[list[str]]:
     """Groups of nodes that only pipes reach, and where nothing can take up a difference of flow."""
-    reach = Reach.at_time_zero(system.links, context).without(system.pipe)
-    return reach.zones(system.nodes, apart_from=[*system.sources, *nodes_with_outlets(system)])
+    graph = system.graph.at_time_zero(context).without(system.pipe)
+    return graph.zones(system.nodes, apart_from=[*system.sources, *nodes_with_outlets(system)])
 
 
 def _mismatch(system: Network, zone: list[str], drawn: float, brought: float) -> str:
@@ -64,9 +63,9 @@ def switch_pressures(
     if not system.air_chamber:
         return {}
     context, found = system.context(), {}
-    supplied = Reach.at_time_zero(system.links, context).downstream(system.sources)
+    supplied = system.graph.at_time_zero(context).downstream(system.sources)
     for name in (name for name in system.air_chamber if name not in supplied):
-        zone = Reach.of(system.links).joined([name], avoiding=supplied)
+        zone = system.graph.joined([name], avoiding=supplied)
         beside = [each for each in acted if each.node in zone] or [
             each for each in controls if each.node in zone
         ]

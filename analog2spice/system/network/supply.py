@@ -9,8 +9,8 @@ from dataclasses import replace
 from analog2spice.errors import InputError
 from analog2spice.system.elements.node import TappedNode
 from analog2spice.system.laws.law import FLOW, TIGHT, Context, LinkLaw, NodeLaw, Outlet
+from analog2spice.system.network.graph import FlowGraph
 from analog2spice.system.network.network import Network
-from analog2spice.system.network.reach import Reach
 from analog2spice.wording import listed
 
 # Forcing water through a shut link shows as a head this many typical heads from those of the sources.
@@ -26,17 +26,21 @@ class CutOff(InputError):
 
 def check_supply(system: Network, context: Context) -> None:
     """Before a run, refuse a fixed flow that the links cannot carry in the directions that they allow."""
-    reach = Reach.at_time_zero(system.links, context)
-    if stranded := _unsupplied(system, reach) or _undrained(system, reach):
+    graph = system.graph.at_time_zero(context)
+    if stranded := _unsupplied(system, graph) or _undrained(system, graph):
         raise _refusal(system, context, *stranded)
 
 
 def depends_on(system: Network, context: Context, feeding: set[str], draining: set[str]) -> bool:
     """Whether a fixed demand has no supply but the links `feeding`, or an inflow no exit but `draining`."""
-    reach = Reach.at_time_zero(system.links, context).without(_negligible_pipes(system, context))
+    if min(_fixed_demands(system).values(), default=0) >= 0:
+        draining = set()
+    if not (feeding or draining):
+        return False
+    graph = system.graph.at_time_zero(context).without(_negligible_pipes(system, context))
     return bool(
-        (feeding and _unsupplied(system, reach.without(feeding)))
-        or (draining and _undrained(system, reach.without(draining)))
+        (feeding and _unsupplied(system, graph.without(feeding)))
+        or (draining and _undrained(system, graph.without(draining)))
     )
 
 
@@ -68,16 +72,23 @@ def shut_in_pumps(system: Network, context: Context, closed: Collection[str]) ->
     powered = {name: pump for name, pump in system.pump.items() if pump.power and pump.direction(context)}
     if not powered:
         return []
-    reach = Reach.at_any_time(system.links, context).without([*closed, *_negligible_pipes(system, context)])
-    stores, junctions = system.nodes.keys() - system.junction.keys(), system.junction.items()
-    inlets = {name for name, at in junctions if at.demand.lowest < 0}
-    outlets = {name for name, at in junctions if at.demand.highest > 0 or at.has_outlets}
-    fed, drained = reach.downstream(stores | inlets), reach.upstream(stores | outlets)
+    graph = system.graph.at_any_time(context).without([*closed, *_negligible_pipes(system, context)])
+
+    def finds_an_end(start: str, goal: str, way: int) -> bool:
+        """Downstream to an outlet, or for a `way` of -1 upstream to a supply; or round a loop to `goal`."""
+        for node in graph.walk([start], way):
+            junction = system.junction.get(node)
+            if node == goal or junction is None:
+                return True
+            draws, feeds = junction.has_outlets or junction.demand.highest > 0, junction.demand.lowest < 0
+            if draws if way > 0 else feeds:
+                return True
+        return False
+
     return [
         name
         for name, pump in powered.items()
-        if not (pump.from_ in fed and pump.to in drained)
-        and pump.from_ not in reach.downstream([pump.to])  # It may still drive water round a loop.
+        if not (finds_an_end(pump.to, pump.from_, 1) and finds_an_end(pump.from_, pump.to, -1))
     ]
 
 
@@ -89,18 +100,13 @@ def closed_off(
     return [name for name in system.nodes if name not in fed]
 
 
-def sourceless_parts(system: Network) -> list[list[str]]:
-    """The groups of nodes that no link, open or shut, joins to a source."""
-    return list(Reach.of(system.links).zones(system.nodes, apart_from=system.sources))
-
-
 def grounded(system: Network, context: Context) -> dict[str, NodeLaw]:
     """A floating circuit has no solution, so each sourceless part gets a drain at its lowest node.
 
     The drain lets no water in, or a pump could draw from it and feed the part's outlets.
     """
     vented = {name for name, at in system.junction.items() if at.emitter_backflow and at.emitter.at(0)}
-    floating = (part for part in sourceless_parts(system) if vented.isdisjoint(part))
+    floating = (part for part in system.sourceless_parts if vented.isdisjoint(part))
     lowest = (min(part, key=context.elevations.__getitem__) for part in floating)
     laws = {name: system.nodes[name].law(context) for name in lowest}
     drain = LinkLaw(context.as_head(FLOW)).one_way(context)
@@ -108,21 +114,21 @@ def grounded(system: Network, context: Context) -> dict[str, NodeLaw]:
     return {name: replace(law, outlets=(*law.outlets, drains[name])) for name, law in laws.items()}
 
 
-def _unsupplied(system: Network, reach: Reach) -> tuple[list[str], set[str]] | None:
+def _unsupplied(system: Network, graph: FlowGraph) -> tuple[list[str], set[str]] | None:
     """The fixed demands that no water reaches, if any, and the nodes that it does reach."""
     demands = _fixed_demands(system)
-    served = reach.downstream(system.sources + [name for name, flow in demands.items() if flow < 0])
+    served = graph.downstream(system.sources + [name for name, flow in demands.items() if flow < 0])
     stranded = [name for name, flow in demands.items() if flow > 0 and name not in served]
     return (stranded, served) if stranded else None
 
 
-def _undrained(system: Network, reach: Reach) -> tuple[list[str], set[str]] | None:
+def _undrained(system: Network, graph: FlowGraph) -> tuple[list[str], set[str]] | None:
     """The fixed inflows that have no way out, if any, and the nodes that have one."""
     demands = _fixed_demands(system)
     if not (feeding := [name for name, flow in demands.items() if flow < 0]):
         return None
     drawing = [name for name, flow in demands.items() if flow > 0]
-    served = reach.upstream(system.sources + nodes_with_outlets(system) + drawing)
+    served = graph.upstream(system.sources + nodes_with_outlets(system) + drawing)
     stranded = [name for name in feeding if name not in served]
     return (stranded, served) if stranded else None
 
@@ -145,11 +151,13 @@ def _joined_when_solved(
 
     A closed link leaks more than a negligible pipe passes, so that pipe joins no zone beside a closed link.
     """
-    reach = Reach.solved(system.links, status)
-    found = reach.without(_negligible_pipes(system, context)).joined(anchors)
+    graph, narrow = system.graph.solved(status), _negligible_pipes(system, context)
+    found = graph.without(narrow).joined(anchors)
+    if not narrow:
+        return found
     closed = (link for name, link in system.links.items() if status[name] == "closed")
     beside_leaks = {end for link in closed for end in (link.from_, link.to)} - found
-    return reach.joined(found) - reach.joined(beside_leaks, avoiding=found)
+    return graph.joined(found) - graph.joined(beside_leaks, avoiding=found)
 
 
 def _negligible_pipes(system: Network, context: Context) -> set[str]:
@@ -178,7 +186,7 @@ def _refusal(
     served: set[str],
     heads: Mapping[str, float] | None = None,
 ) -> CutOff:
-    zone = Reach.of(system.links).joined(stranded, avoiding=served)
+    zone = system.graph.joined(stranded, avoiding=served)
     barriers = [name for name, link in system.links.items() if (link.from_ in zone) != (link.to in zone)]
     ends = {end for name in barriers for end in (system.links[name].from_, system.links[name].to)}
     tanks = [f", and tank {name!r} is empty" for name in sorted(ends & context.empty)[:3]]

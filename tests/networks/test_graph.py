@@ -1,7 +1,6 @@
 """What can reach what, on a line of links whose answers can be read off."""
 
 from analog2spice import System
-from analog2spice.system.network.reach import Reach
 from analog2spice.system.steady_controls import apply_controls
 
 PIPE = {"length": 100, "diameter": 0.2, "resistance": 100}
@@ -23,18 +22,18 @@ def line(**tables):
 
 def test_water_gets_further_the_more_may_open():
     run, period = (line(simulation={"duration": 10, "extended": each}) for each in (False, True))
-    assert Reach.at_time_zero(run.links, run.context()).downstream(["lake"]) == {"lake", "a"}
-    assert Reach.at_any_time(run.links, run.context()).downstream(["lake"]) == {"lake", "a", "b"}
-    assert Reach.at_any_time(period.links, period.context()).downstream(["lake"]) == {"lake", "a", "b", "c"}
+    assert run.graph.at_time_zero(run.context()).downstream(["lake"]) == {"lake", "a"}
+    assert run.graph.at_any_time(run.context()).downstream(["lake"]) == {"lake", "a", "b"}
+    assert period.graph.at_any_time(period.context()).downstream(["lake"]) == {"lake", "a", "b", "c"}
 
 
 def test_a_check_valve_joins_its_ends_but_passes_water_one_way():
     system = line()
-    reach = Reach.at_time_zero(system.links, system.context())
-    assert reach.downstream(["a"]) == reach.without(["feed"]).joined(["a"]) == {"a"}
-    assert reach.upstream(["a"]) == reach.joined(["a"]) == {"lake", "a"}
-    assert list(reach.zones(system.nodes, apart_from=["lake"])) == [["b"], ["c"]]
-    assert Reach.of(system.links).joined(["c"], avoiding={"a"}) == {"b", "c"}
+    graph = system.graph.at_time_zero(system.context())
+    assert graph.downstream(["a"]) == graph.without(["feed"]).joined(["a"]) == {"a"}
+    assert graph.upstream(["a"]) == graph.joined(["a"]) == {"lake", "a"}
+    assert list(graph.zones(system.nodes, apart_from=["lake"])) == [["b"], ["c"]]
+    assert system.graph.joined(["c"], avoiding={"a"}) == {"b", "c"}
 
 
 def test_a_control_may_close_a_link_and_set_it_at_once():
