@@ -18,6 +18,13 @@ def answer(name):
     return dict(zip((text.partition(" [")[0] for text in headings), np.array(rows, float).T, strict=True))
 
 
+def reason_of(comparison, name):
+    """Of the mask with this name, which must have taken something from the comparison."""
+    (reason,) = (mask.reason for mask in comparison.coverage.masks if mask.name == name)
+    assert reason in comparison.left_out
+    return reason
+
+
 def share_of_swing(values, expected):
     """The largest difference, over the range of the expected values."""
     return np.max(np.abs(np.asarray(values) - expected)) / np.ptp(expected)

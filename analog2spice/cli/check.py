@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from analog2spice.results.verdict.comparison import Comparison
 
 _MOST_ROWS = 30
+# For each outcome, its word and the exit status. 2 and 3 are taken by errors.
+_OUTCOMES = {"passed": ("Passed", 0), "failed": ("FAILED", 1), "inconclusive": ("INCONCLUSIVE", 4)}
 
 
 def check(
@@ -82,25 +84,19 @@ def check(
     else:
         _tabulate(comparison)
     terminal.conclude(comparison.warnings, written)
-    raise typer.Exit(0 if comparison.passed else 1)
+    raise typer.Exit(_OUTCOMES[comparison.outcome][1])
 
 
 def _tabulate(comparison: "Comparison") -> None:
+    from analog2spice.results.verdict import comparison_text as text
     from analog2spice.results.verdict.comparison import ranked
-    from analog2spice.results.verdict.comparison_text import judged_rows, outcome, point_rows, sentences
     from analog2spice.wording import listed
 
     system, found = comparison.result.system, comparison.differences
     print(f"The {system.simulation.circuit} circuit against {terminal.printable(comparison.reference)}")
     order = ranked(comparison) if len(found) > _MOST_ROWS else list(found)
-    marks = [
-        "",
-        *(
-            "" if found[key].passed and found[key].judged is not None else outcome(found[key])
-            for key in order
-        ),
-    ]
-    points, judged = point_rows(comparison, order), judged_rows(comparison, order)
+    marks = ["", *(text.outcome(found[key]).replace("within", "") for key in order)]
+    points, judged = text.point_rows(comparison, order), text.judged_rows(comparison, order)
     verdicts: Rows = [
         (row[0], *shares, mark) for row, shares, mark in zip(points, judged, marks, strict=True)
     ]
@@ -108,10 +104,9 @@ def _tabulate(comparison: "Comparison") -> None:
     if system.is_steady:
         tables = {"": [(*row, mark) for row, mark in zip(points, marks, strict=True)]}
     for title, rows in tables.items():
-        shown = [[float(f"{cell:.3g}") if isinstance(cell, float) else cell for cell in row] for row in rows]
-        terminal.print_table(shown, title, _MOST_ROWS)
-    print(f"\n{'Passed' if comparison.passed else 'FAILED'}: ", end="")
-    for sentence in sentences(comparison):
+        terminal.print_table(text.to_three_digits(rows), title, _MOST_ROWS)
+    print(f"\n{_OUTCOMES[comparison.outcome][0]}: ", end="")
+    for sentence in text.sentences(comparison):
         print(terminal.printable(sentence))
     causes: dict[str, list[str]] = {}
     for key, difference in found.items():

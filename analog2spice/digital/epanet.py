@@ -15,11 +15,11 @@ from analog2spice.system.network.supply import CutOff, closed_off, cut_off_by_va
 from analog2spice.system.system import System
 from analog2spice.wording import listed
 
-ACCURACY = 1e-6
-# Round-off keeps some networks from that. This is the finest that a file itself can ask for.
-_USUAL_ACCURACY = 1e-5
+# Round-off keeps some networks from the first accuracy. The second is the finest that a file can ask for.
+FINE_ACCURACY, USUAL_ACCURACY = 1e-6, 1e-5
+# Five times EPANET's default, as the accuracy is far finer than its default.
 _TRIALS = 1000
-# In metres or feet.
+# In metres or feet. EPANET's own test weighs flows alone, and would pass any head behind a very narrow pipe.
 _HEAD_ERROR = 0.01
 _STATUSES = {codes.CLOSED: "closed", codes.OPEN: "open", codes.ACTIVE: "active"}
 
@@ -32,16 +32,21 @@ class _Unbalanced(NoReference):
     """It did not converge."""
 
 
-def solve(system: System) -> tuple[str, dict[str, Array], list[str]]:
-    """The engine's version, its heads and flows in SI, and its warnings."""
+def epanet_name() -> str:
+    number = epanet.EN_getversion()[1]
+    return f"EPANET {number // 10000}.{number // 100 % 100}.{number % 100}"
+
+
+def solve(system: System) -> tuple[dict[str, Array], set[str], list[str]]:
+    """Its heads and flows in SI, the nodes behind closed links, and its warnings."""
     _check_valves(system)
     try:
-        return _solve(system, ACCURACY)
+        return _solve(system, FINE_ACCURACY)
     except _Unbalanced:
-        return _solve(system, _USUAL_ACCURACY)
+        return _solve(system, USUAL_ACCURACY)
 
 
-def _solve(system: System, accuracy: float) -> tuple[str, dict[str, Array], list[str]]:
+def _solve(system: System, accuracy: float) -> tuple[dict[str, Array], set[str], list[str]]:
     cleaned = system._epanet_source
     with opened(cleaned) as engine:
         units = Conventions(engine)
@@ -49,7 +54,6 @@ def _solve(system: System, accuracy: float) -> tuple[str, dict[str, Array], list
         shown = correct(engine, units)
         engine("setoption", codes.ACCURACY, accuracy)
         engine("setoption", codes.TRIALS, float(_TRIALS))
-        # Its own test weighs flows alone, and would pass any head behind a very narrow pipe.
         engine("setoption", codes.HEAD_ERROR, _HEAD_ERROR)
         # In extra trials, EPANET would hold every status as it is, right or wrong.
         engine("setoption", codes.EXTRA_TRIALS, -1.0)
@@ -67,10 +71,7 @@ def _solve(system: System, accuracy: float) -> tuple[str, dict[str, Array], list
         shown.append(
             f"Heads behind closed links are not compared ({listed(isolated)}): EPANET's are rounding noise"
         )
-        for name in isolated:
-            del signals[f"head:{name}"]
-    version = epanet.EN_getversion()[1]
-    return f"{version // 10000}.{version // 100 % 100}.{version % 100}", signals, shown
+    return signals, set(isolated), shown
 
 
 def first_solution(

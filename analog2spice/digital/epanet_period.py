@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import epanet
 import numpy as np
 
-from analog2spice.digital.epanet import first_solution
+from analog2spice.digital.epanet import FINE_ACCURACY, USUAL_ACCURACY, first_solution
 from analog2spice.digital.epanet_tanks import TankWatch
 from analog2spice.readers.epanet import codes
 from analog2spice.readers.epanet.conventions import Conventions
@@ -21,9 +21,10 @@ _HYDRAULIC_STEP, _REPORT_START = 1, 6
 # A link's state, unlike its status, tells one that is shut from one that a full tank holds back.
 _SETTING, _STATE, _SHUT = 12, 16, 2
 _UNBALANCED = 1
+# More than EPANET's default of 200, as the accuracy is finer; in the extra trials, no status changes.
 _TRIALS, _EXTRA_TRIALS = 300.0, 10.0
 # In some networks round-off keeps EPANET from the finer of these.
-_ACCURACIES = 1e-6, 1e-5, 1e-4, 1e-3
+_ACCURACIES = FINE_ACCURACY, USUAL_ACCURACY, 1e-4, 1e-3
 # A pump runs while it passes more than this, in m³/s.
 _TRICKLE = 1e-5
 
@@ -49,11 +50,6 @@ class Period:
     lost: dict[str, list[float]]
     steps: Array
     power: dict[str, Array]
-
-
-def version() -> str:
-    number = epanet.EN_getversion()[1]
-    return f"{number // 10000}.{number // 100 % 100}.{number % 100}"
 
 
 def solve_period(

@@ -7,8 +7,8 @@ from analog2spice.readers.epanet.conventions import Conventions
 from analog2spice.readers.epanet.engine import Engine
 
 _NET_INFLOW, _VOLUME, _MOST_VOLUME = 9, 24, 25
-# In metres or feet.
-_HAIR = 1e-8
+# In metres or feet: enough to change the round-off of a level, and too little to show.
+_NUDGE = 1e-8
 # In m³/s: more than passes a closed link.
 _LEAK = 1e-5
 
@@ -30,7 +30,7 @@ class TankWatch:
         if self._inflow > _LEAK and self._room < 1e-11 * self._capacity:
             # Round-off has left it just below its top, where EPANET 2.3 would fill it for ever.
             # So the top is moved, unless a volume curve ends there, until it rounds the other way.
-            level = self._read(codes.MAX_LEVEL) + _HAIR
+            level = self._read(codes.MAX_LEVEL) + _NUDGE
             epanet.EN_setnodevalue(self._engine.project, self._index, codes.MAX_LEVEL, level)
 
     def _read(self, key: int) -> float:

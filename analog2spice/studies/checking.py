@@ -11,10 +11,12 @@ from analog2spice.results.verdict.against import compare_with_source
 from analog2spice.results.verdict.comparison import TOLERANCE, Comparison
 from analog2spice.results.verdict.judge import Judge
 from analog2spice.results.verdict.period_judge import PeriodJudge
+from analog2spice.results.verdict.tolerances import compare
+from analog2spice.solving.forecast import repeating
 from analog2spice.solving.simulation import simulate
 from analog2spice.spice.supervision import Progress, supervised
 from analog2spice.studies.reference import digital_reference, in_place_of_epanet
-from analog2spice.studies.refinement import refined
+from analog2spice.system.signals import parsed
 from analog2spice.system.system import System
 
 
@@ -40,7 +42,7 @@ def check(
     `window` is the time in seconds by which a steep front or a jump may be early or late; by default it
     follows from the steps. A transient is run again with half the step and twice the sections, which gives
     its numerical error. Without `refine`, that is done only where the verdict needs it: after a cavity
-    collapses or a check valve slams.
+    collapses or a check valve slams. A comparison that could judge too little of the run does not pass.
     """
     system = as_system(system)
     if not 0 <= tolerance < float("inf"):
@@ -73,15 +75,32 @@ def judge_of(
         return replace(judge, result=replace(result, warnings=[*result.warnings, note]))
 
 
+def refined(result: Result) -> Result:
+    """The second run: half the step and twice the sections show how far the answer depends on them."""
+    assert result._circuit is not None
+    analysis, joints = result._circuit.analysis, result._circuit.joints
+    changes = {
+        "simulation": {"max_step": analysis.max_step / analysis.time_scale / 2},
+        "pipe": {name: {"sections": 2 * (len(between) + 1)} for name, between in joints.items()},
+    }
+    with repeating(result._circuit):
+        return simulate(result.system.with_tables(changes))
+
+
 def compare_with_reference(judge: Judge, system: System) -> Comparison:
     """`system` is as it was given, so that the other solver applies its controls for itself."""
+    if changes := {key: value for each in judge.result.attempts for key, value in each.changes.items()}:
+        source, system = system._epanet_source, system.with_values(changes)
+        # EPANET can sample the rules as the circuit did, but its file takes no other change.
+        system._epanet_source = source if all(key.startswith("period.") for key in changes) else None
+    verdict = _compare(judge, system)
+    if not any(gap.judged is not None for gap in verdict.differences.values()):
+        raise InputError("simulation.record names no signal that can be compared; add a head or a flow")
+    return verdict
+
+
+def _compare(judge: Judge, system: System) -> Comparison:
     result, objection = judge.result, None
-    # A run that stalled has given its pumps some inertia.
-    run = result.system.pump
-    if lags := {
-        name: run[name].flow_lag for name, pump in system.pump.items() if run[name].flow_lag != pump.flow_lag
-    }:
-        system = system.with_tables({"pump": {name: {"flow_lag": lag} for name, lag in lags.items()}})
     if isinstance(judge, PeriodJudge):
         if system._epanet_source is not None:
             from analog2spice.digital.epanet import NoReference
@@ -91,21 +110,13 @@ def compare_with_reference(judge: Judge, system: System) -> Comparison:
                 return compare_with_epanet(judge, system)
             except NoReference as reason:
                 objection = reason
-        if judge.end < (system.simulation.duration or 0.0):
+        if judge.end < judge.duration:
             step = system.simulation.output_interval
             system = system.with_tables({"simulation": {"duration": judge.end or 1, "output_step": step}})
     elif result.time is not None:
         judge = replace(judge, spacing=result.system.simulation.output_interval)
     reference = in_place_of_epanet(system, objection) if objection else digital_reference(system)
     count = 1 if result.time is None else len(result.time)
-    expected = {key: values[:count] for key, values in reference.signals.items() if not judge.is_idle(key)}
-    swings = judge.swings_of(expected)
-    found = {
-        key: judge.difference(key, result.time, expected[key], swings[key])
-        for key in result.signals
-        if key in expected
-    }
-    if not any(gap.judged is not None for gap in found.values()):
-        raise InputError("simulation.record names no signal that can be compared; add a head or a flow")
-    warnings = [*result.warnings, *reference.warnings]
-    return judge.comparison(reference.name, found, warnings, expected, result.time)
+    every = {key: values[:count] for key, values in reference.signals.items()}
+    shared = {key: every[key] for key in parsed(result.signals) if key in every}
+    return compare(judge, replace(reference, signals=shared, times=result.time), every)

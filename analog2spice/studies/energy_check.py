@@ -16,7 +16,8 @@ def compare_energy(judge: PeriodJudge, reference: Period) -> dict[str, EnergyDif
     """The time that counts is that in which flows are judged; a switch is judged by its moment instead."""
     model, traces, steps = judge.circuit.model, judge.traces, reference.steps
     assert judge.result.period
-    counted = (steps[1:] <= judge.end) & judge.is_settled(steps[:-1]) & judge.is_settled(steps[1:])
+    settled = ~(judge.is_near_a_switch(steps) | judge.is_throttling(steps))
+    counted = (steps[1:] <= judge.end) & settled[:-1] & settled[1:]
     context = model.context
     least = _OF_TYPICAL * context.fluid.weight * context.typical_flow * context.typical_head * traces.time[-1]
     found, time = {}, power_times(traces)

@@ -1,4 +1,4 @@
-"""An extended period beside EPANET's, with EPANET's own doubts measured by running it against itself."""
+"""An extended period beside EPANET's, which is run at two time steps to show how far it can be trusted."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -6,26 +6,28 @@ from itertools import dropwhile
 
 import numpy as np
 
-from analog2spice.digital.epanet import NoReference
-from analog2spice.digital.epanet_period import Period, Switches, solve_period, version
-from analog2spice.errors import InputError
+from analog2spice.digital.epanet import NoReference, epanet_name
+from analog2spice.digital.epanet_period import Period, Switches, solve_period
 from analog2spice.results.reading.period import is_running
 from analog2spice.results.verdict.comparison import TOLERANCE, Comparison, PeriodAgreement
+from analog2spice.results.verdict.pairs import Reference
 from analog2spice.results.verdict.period_judge import PeriodJudge
+from analog2spice.results.verdict.tolerances import compare
 from analog2spice.spice.supervision import current_watch
 from analog2spice.studies.energy_check import compare_energy
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.period.timers import sampling_step
+from analog2spice.system.signals import Signal, parse
 from analog2spice.system.system import System
 from analog2spice.wording import hours_and_minutes
 
 # EPANET's step in seconds; and a longer one for a network of more links times seconds than this.
 _STEP, _LONGER_STEP, _LARGE = 4, 10, 3e8
-# Its second run takes steps this many times as long.
+# Its second run takes steps this many times as long, which keeps them within the window of a switch.
 _COARSER = 3
 # A pump is stalled if it passes less than this share of its flow in the circuit.
 _STALLED = 0.01
-# The water that EPANET may lose, in metres of a tank of mean size.
+# The water that EPANET may lose, in metres of a tank of mean size: half of the least bound on a level.
 _LOST = 0.005
 # In metres. Only a demand that is forced through the leakage of a closed link has such a head.
 _STARVED = -1e4
@@ -36,33 +38,29 @@ def compare_with_epanet(judge: PeriodJudge, system: System) -> Comparison:
     assert result.time is not None
     watched = {*system.pump, *judge.circuit.model.switches}
     step = _LONGER_STEP if len(system.links) * judge.end > _LARGE else _STEP
-    if judge.circuit.system.period.sample_rules:
-        step = round(sampling_step(judge.circuit.system.period))
-        system = system.model_copy(update={"period": judge.circuit.system.period})
+    if system.period.sample_rules:
+        step = round(sampling_step(system.period))
     fine, coarser, usual = (
         solve_period(system, result.time, watched, s, current_watch.get().progress)
         for s in (step, _COARSER * step, None)
     )
-    until, reasons = judge.end, []
-    for moment, reason in sorted(_doubts(judge, fine, coarser, step))[:1]:
-        # The last output time before it.
+    for moment, reason in sorted(_failures(judge, fine, coarser, step))[:1]:
         if not len(earlier := result.time[result.time < moment]):
             raise NoReference(f"at the very start, {reason}")
-        until = float(earlier[-1])
-        reasons = [f"At {hours_and_minutes(moment)}, {reason}, so nothing from then on is judged"]
+        judge = replace(
+            judge, until=float(earlier[-1]), why_until=f"At {hours_and_minutes(moment)}, {reason}"
+        )
     moments = tuple(time for each in fine.switches.values() for time, _ in each)
-    judge, times = replace(judge, until=until, other_switches=moments), result.time[: len(fine.times)]
-    expected = {
-        key: values
-        for key, values in fine.signals.items()
-        if key in result.signals and not judge.is_idle(key)
-    }
-    if not expected:
-        raise InputError("simulation.record names no signal that can be compared; add a head or a flow")
-    found = {
-        key: judge.difference(key, times, values, judge.swings[key], _wavering(judge, key, fine, coarser))
+    judge, until = replace(judge, other_switches=moments), judge.end
+    expected = {parse(key): values for key, values in fine.signals.items() if key in result.signals}
+    # Flows depend on the step between tanks that stand at one level.
+    step_error = {
+        key: np.abs(np.interp(fine.times, coarser.times, coarser.signals[key]) - values)
         for key, values in expected.items()
+        if key.kind == "flow"
     }
+    name, times = f"{epanet_name()} at steps of {step} s", result.time[: len(fine.times)]
+    reference = Reference(name, expected, times, fine.warnings, step_error=step_error)
     own_heads = {name: judge.trace(f"head:{name}") for name in system.tank}
     agreement = PeriodAgreement(
         until,
@@ -72,9 +70,7 @@ def compare_with_epanet(judge: PeriodJudge, system: System) -> Comparison:
         _switches_apart(judge, usual.switches, fine.switches)[0],
         compare_energy(judge, fine),
     )
-    name = f"EPANET {version()} at steps of {step} s"
-    verdict = judge.comparison(name, found, [*result.warnings, *fine.warnings], expected, times)
-    return replace(verdict, period=agreement, left_out=[*verdict.left_out, *reasons])
+    return replace(compare(judge, reference, judge.signals), period=agreement)
 
 
 def _own_switches(judge: PeriodJudge) -> Switches:
@@ -89,7 +85,7 @@ def _own_switches(judge: PeriodJudge) -> Switches:
     return found
 
 
-def _doubts(judge: PeriodJudge, fine: Period, coarser: Period, step: int) -> Iterator[tuple[float, str]]:
+def _failures(judge: PeriodJudge, fine: Period, coarser: Period, step: int) -> Iterator[tuple[float, str]]:
     """The moments from which EPANET is no reference, and why."""
     for run in (fine, coarser):
         if run.failed_at is not None:
@@ -112,20 +108,14 @@ def _doubts(judge: PeriodJudge, fine: Period, coarser: Period, step: int) -> Ite
         f"the problem itself is sensitive: at steps of {step} and {_COARSER * step} s, EPANET disagrees on"
     )
     heads = _tank_heads(judge.result.system, coarser)
-    swings = judge.swings_of({f"head:{name}": fine.signals[f"head:{name}"] for name in heads})
-    for name, trace in heads.items():
-        gaps = np.abs(np.interp(fine.times, *trace) - fine.signals[f"head:{name}"])
-        if (apart := gaps > TOLERANCE * swings[f"head:{name}"]).any():
-            yield float(fine.times[apart.argmax()]), f"{sensitive} the level of tank {name!r}"
+    swings = judge.swings_of({Signal.of("head", name): fine.signals[f"head:{name}"] for name in heads})
+    for signal, swing in swings.items():
+        gaps = np.abs(np.interp(fine.times, *heads[signal.element]) - fine.signals[signal])
+        if (apart := gaps > TOLERANCE * swing).any():
+            yield float(fine.times[apart.argmax()]), f"{sensitive} the level of tank {signal.element!r}"
     for time, lag, link in _lags(fine.switches, coarser.switches, judge.end, judge.window):
         if lag > max(judge.window, 2 * _COARSER * step):
             yield time, f"{sensitive} when {link!r} switches"
-
-
-def _wavering(judge: PeriodJudge, key: str, fine: Period, coarser: Period) -> Array:
-    """How far EPANET's flow depends on its step, as it does between tanks that stand at one level."""
-    apart = np.abs(np.interp(fine.times, coarser.times, coarser.signals[key]) - fine.signals[key])
-    return np.asarray(apart * key.startswith("flow:"))
 
 
 def _tank_heads(system: System, period: Period) -> dict[str, tuple[Array, Array]]:
@@ -147,7 +137,7 @@ def _switches_apart(judge: PeriodJudge, one: Switches, other: Switches) -> tuple
 
     A link in which nothing flows does not count: EPANET ignores a control on one that a tank has shut.
     """
-    lags = _lags(one, other, judge.until, judge.window)
+    lags = _lags(one, other, judge.end, judge.window)
     return max(((lag, link) for time, lag, link in lags if judge.passes_water(link, time)), default=(0.0, ""))
 
 

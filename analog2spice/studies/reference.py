@@ -1,31 +1,27 @@
 """The independent solution with which `check` compares a circuit."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import replace
 
+from analog2spice.results.verdict.judge import is_head_of
+from analog2spice.results.verdict.pairs import Reference
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.network.lossless import lossless_loops
+from analog2spice.system.signals import Signal, parse
 from analog2spice.system.steady_controls import apply_controls, starting_system
 from analog2spice.system.system import System
 
 
-@dataclass(frozen=True)
-class Reference:
-    """Signals in SI at the system's output times; of length 1 for a steady state."""
-
-    name: str
-    signals: dict[str, Array]
-    warnings: list[str] = field(default_factory=list)
-
-
 def digital_reference(system: System) -> Reference:
+    """Its signals are at the system's output times."""
     reference = _solution(system)
     if not system.is_steady:
         return reference
-    # EPANET's heads behind closed links are left out, and no water moves there.
-    values = defaultdict(float, {key: float(row[0]) for key, row in reference.signals.items()})
-    undefined = {f"flow:{name}" for name in lossless_loops(system, system.context(), values)}
-    return replace(reference, signals={k: row for k, row in reference.signals.items() if k not in undefined})
+    # EPANET's heads behind closed links are rounding noise, and no water moves there.
+    known = {key: row for key, row in reference.signals.items() if not is_head_of(key, reference.shut_off)}
+    values = defaultdict[str, float](float, {key: float(row[0]) for key, row in known.items()})
+    return replace(reference, lossless=set(lossless_loops(system, system.context(), values)))
 
 
 def in_place_of_epanet(system: System, reason: Exception) -> Reference:
@@ -39,10 +35,12 @@ def _solution(system: System) -> Reference:
     from analog2spice.digital import epanet
 
     try:
-        version, signals, warnings = epanet.solve(system)
+        signals, shut_off, warnings = epanet.solve(system)
     except epanet.NoReference as reason:
         return in_place_of_epanet(system, reason)
-    return Reference(f"EPANET {version}", _with_pressures(system, signals), warnings)
+    return Reference(
+        epanet.epanet_name(), _with_pressures(system, signals), warnings=warnings, shut_off=shut_off
+    )
 
 
 def _own_solution(system: System) -> Reference:
@@ -61,7 +59,8 @@ def _own_solution(system: System) -> Reference:
     return Reference(name, _with_pressures(system, solve(system)))
 
 
-def _with_pressures(system: System, signals: dict[str, Array]) -> dict[str, Array]:
+def _with_pressures(system: System, signals: Mapping[str, Array]) -> dict[Signal, Array]:
     """A pressure says no more than its head, so it is compared only where it was asked for."""
     pressures = system.context().pressures(signals)
-    return signals | {key: pressures[key] for key in system.simulation.record or () if key in pressures}
+    asked = {key: pressures[key] for key in system.simulation.record or () if key in pressures}
+    return {parse(key): values for key, values in {**signals, **asked}.items()}

@@ -16,7 +16,7 @@ from analog2spice.errors import InputError, SimulationError
 from analog2spice.readers.sources import SystemOrPath, as_system
 from analog2spice.results import presenter
 from analog2spice.results.result import Result
-from analog2spice.results.verdict.comparison import yardsticks
+from analog2spice.results.verdict.scales import reference_scales
 from analog2spice.solving.ngspice import run_circuit
 from analog2spice.solving.simulation import simulate
 from analog2spice.spice.supervision import Progress, supervised
@@ -50,10 +50,10 @@ class Band:
     @property
     def shares(self) -> dict[str, float]:
         """How far the band reaches from the nominal run, as a share of each signal's swing."""
-        nominal = {key: np.atleast_1d(self.nominal[key]) for key in self.low}
-        swings = yardsticks(self.nominal, nominal)
+        nominal = {parse(key): np.atleast_1d(self.nominal[key]) for key in self.low}
+        swings = reference_scales(self.nominal, nominal)
         return {
-            key: float(np.abs([self.high[key] - values, self.low[key] - values]).max()) / swings[key]
+            str(key): float(np.abs([self.high[key] - values, self.low[key] - values]).max()) / swings[key]
             for key, values in nominal.items()
         }
 

@@ -75,7 +75,7 @@ def parsed(names: Iterable[str]) -> list[Signal]:
     return list(map(parse, names))
 
 
-def by_kind(values: Mapping[str, Value]) -> dict[str, dict[Signal, Value]]:
+def by_kind(values: Mapping[str, Value] | Mapping[Signal, Value]) -> dict[str, dict[Signal, Value]]:
     grouped: dict[str, dict[Signal, Value]] = {}
     for signal, value in zip(parsed(values), values.values(), strict=True):
         grouped.setdefault(signal.kind, {})[signal] = value

@@ -10,6 +10,7 @@ from analog2spice.results.output.files import write_files
 from analog2spice.results.output.tables import heading, unit_of
 from analog2spice.results.verdict.comparison import Comparison, decisive, ranked
 from analog2spice.results.verdict.comparison_text import judged_rows, outcome, point_rows
+from analog2spice.system.signals import by_kind
 from analog2spice.views.figures import legend_beside, literal, png, stacked, time_axis
 
 _MOST_PANELS = 6
@@ -55,9 +56,7 @@ def _transient(comparison: Comparison) -> Figure:
 def _steady(comparison: Comparison) -> Figure:
     """A panel for each kind of signal, with its elements in order of size."""
     result = comparison.result
-    kinds: dict[str, list[str]] = {}
-    for key in sorted(comparison.differences, key=lambda key: result[key]):
-        kinds.setdefault(key.partition(":")[0], []).append(key)
+    kinds = by_kind(dict(sorted(comparison._found.items(), key=lambda named: named[1][0])))
     figure, panels = stacked(result.system.title, len(kinds), share_x=False, height=2.6)
     for panel, (kind, keys) in zip(panels, kinds.items(), strict=True):
         size = unit_of(result.system, kind)[1]
@@ -65,7 +64,7 @@ def _steady(comparison: Comparison) -> Figure:
         expected = [comparison._expected[key][0] / size for key in keys]
         panel.plot(expected, "+", label=literal(comparison.reference[:40]))
         if len(keys) <= 40:
-            names = [literal(key.partition(":")[2][:20]) for key in keys]
+            names = [literal(key.element[:20]) for key in keys]
             panel.set_xticks(range(len(keys)), names, rotation=0 if len(keys) <= 12 else 90)
         panel.set_ylabel(heading(result.system, kind).replace("_", " "))
         legend_beside(panel)

@@ -1,6 +1,7 @@
 """``check --extended``: both sides of its verdict, and what it does where EPANET is no reference."""
 
 import pytest
+from support import reason_of
 
 from analog2spice import check, load
 
@@ -30,6 +31,7 @@ def test_net1_passes_and_epanet_at_its_own_step_is_shown_to_be_further_off(cli, 
     assert period["until"] == 86400 and period["level"] < 0.01 and period["switch"] <= 30
     assert period["epanet_level"] > 0.1 and period["epanet_switch"] > 300
     assert ending.json["numerical_error"] < 0.001
+    assert ending.json["outcome"] == "passed" and ending.json["coverage"]["share"] > 0.9
 
 
 def beside(system, other):
@@ -60,16 +62,34 @@ def test_a_period_that_breaks_down_is_judged_up_to_then(town):
     dry = ("LINK lift OPEN IF NODE tower BELOW 2", "")
     for changes in ({}, {"fluid.viscosity": 1e-6}):
         found = check(town(dry, **changes), refine=False)
-        assert found.passed and "breaks down" in found.left_out[-1], found
+        assert found.passed and "breaks down" in reason_of(found, "breakdown"), found
         assert ("EPANET" in found.reference) == (not changes)
+
+
+def test_a_period_that_breaks_down_early_gets_no_pass(town):
+    found = check(
+        town(("LINK lift OPEN IF NODE tower BELOW 2", ""), ("DURATION 12", "DURATION 96")), refine=False
+    )
+    assert found.outcome == "inconclusive" and reason_of(found, "breakdown")
+    assert found.coverage.time == pytest.approx(found.result.period.ended_at / (96 * 3600), abs=0.03)
+
+
+def test_rules_that_the_run_had_to_sample_are_sampled_by_the_reference_too(town):
+    rules = "[RULES]\n" + "".join(
+        f"RULE {state}\nIF TANK tower LEVEL {side} 3.1\nTHEN PUMP lift STATUS IS {state}\n"
+        for side, state in (("ABOVE", "CLOSED"), ("BELOW", "OPEN"))
+    )
+    edits = (TOWN[TOWN.index("[CONTROLS]") :], rules), ("DURATION 12", "DURATION 3")
+    found = check(town(*edits), refine=False)
+    assert found.result.changes["period.sample_rules"] and found.reference.endswith("at steps of 360 s")
 
 
 def test_a_sensitive_problem_is_judged_until_epanet_disagrees_with_itself(town):
     """A narrow tower settles within minutes, which even steps of seconds do not follow."""
     times = {"simulation.duration": 1200, "simulation.output_step": 12}
     found = check(town(("5 10 0", "30 0.5 0"), ("ABOVE 4.5", "ABOVE 29"), **times), refine=False)
-    assert "the problem itself is sensitive" in found.left_out[-1]
-    assert found.period.until < 120 and found.passed
+    assert "the problem itself is sensitive" in reason_of(found, "unreliable reference")
+    assert found.period.until < 120 and found.outcome == "inconclusive"
     assert found.differences["head:tower"].share > 0.005
 
 
@@ -101,7 +121,8 @@ def test_a_constant_power_pump_that_epanet_does_not_restart_is_named(town):
     found = check(
         town(("[PUMPS]\nlift well town HEAD duty", boosted), ("DURATION 12", "DURATION 24")), refine=False
     )
-    assert found.passed and "EPANET stalls constant-power pump" in found.left_out[-1], found
+    assert found.outcome == "inconclusive", found
+    assert "EPANET stalls constant-power pump" in reason_of(found, "unreliable reference")
     restart = next(e.time for e in found.result.events if (e.element, e.change) == ("lift", "open"))
     assert found.period.until == pytest.approx(restart, abs=3600)
 
@@ -136,4 +157,5 @@ def test_epanet_is_kept_from_pouring_water_into_a_full_tank(town, size):
 def test_epanet_is_no_reference_once_it_has_lost_water_at_a_tank_that_passes_it_on(town):
     beyond = "[JUNCTIONS]\nfarm 0 3\n[PIPES]\nonward tower farm 200 100 120\n[PUMPS]"
     found = check(town(("[PUMPS]", beyond), ("ABOVE 4.5", "ABOVE 9"), ("40 32", "60 40")), refine=False)
-    assert found.passed and "EPANET has lost water at the full tank 'tower'" in found.left_out[-1], found
+    assert found.outcome == "inconclusive", found
+    assert "EPANET has lost water at the full tank 'tower'" in reason_of(found, "unreliable reference")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from support import EXAMPLES, GRAVITY, answer, share_of_swing
+from support import EXAMPLES, GRAVITY, answer, reason_of, share_of_swing
 
 from analog2spice import InputError, SimulationError, System, check, load, simulate
 from analog2spice.readers.solutions.opening import open_results
@@ -168,7 +168,9 @@ def test_vapour_cavities_pass_against_the_characteristics_and_their_volume_is_le
     changes = {"simulation.column_separation": True, "simulation.duration": 4, "valve.gate.opening": SLAM}
     found = check(CLOSURE.with_values(changes))
     assert found.passed and found.collapse_time > 1.5, found
-    assert found.differences["cavity_volume:end"].judged is None and "is not judged" in found.left_out[-1]
+    assert found.differences["cavity_volume:end"].judged is None and "is not judged" in reason_of(
+        found, "cavity volumes"
+    )
 
 
 @pytest.mark.slow

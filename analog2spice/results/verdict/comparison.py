@@ -6,18 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from analog2spice.results import presenter
 from analog2spice.results.result import Result
 from analog2spice.system.laws.evaluation import Array
 
+# Two and a half times the accuracy for which a circuit is built by default.
 TOLERANCE = 0.005
-# A signal that hardly moves is judged against this share of the widest swing of its kind,
-_OF_WIDEST_SWING = 0.01
-# and in a run where nothing moves, against this share of its kind's size: more for flows, as valves leak.
-_OF_SIZE, _OF_FLOW_SIZE = 1e-3, 5e-3
-_FLAT = 1e-4
+# A pass needs this share of the run to be judged. The example with the least, water-hammer.toml, has 45 %.
+LEAST_JUDGED = 0.25
 
 
 @dataclass(frozen=True)
@@ -80,6 +76,31 @@ class PeriodAgreement:
     pumps: dict[str, EnergyDifference] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class MaskShare:
+    """What one mask took: a share of the `signals`, and of those, the mean share of the `time`."""
+
+    name: str
+    effect: str
+    reason: str
+    signals: float
+    time: float
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How much was judged: of the signals `compared`, a share of `signals`, each for a share of `time`.
+
+    `share` is the product of the two.
+    """
+
+    compared: int = 0
+    signals: float = 1.0
+    time: float = 1.0
+    share: float = 1.0
+    masks: list[MaskShare] = field(default_factory=list)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """The verdict of `check`. `reference` says in words what the circuit was compared with."""
@@ -90,29 +111,37 @@ class Comparison:
     differences: dict[str, Difference]
     warnings: list[str] = field(default_factory=list)
     # For this package's own views: the reference's signals in SI, and their times.
-    _expected: Mapping[str, Array] = field(default_factory=dict)
+    _expected: Mapping[Any, Array] = field(default_factory=dict)
     _time: Array | None = None
     # The columns of a file that match no signal.
     unmatched: list[str] = field(default_factory=list)
     # The seconds by which a front or a jump may come early or late.
     window: float = 0.0
-    # When the first cavity or air pocket collapses, and in sentences, what is not judged.
+    # When the first cavity or air pocket collapses.
     collapse_time: float | None = None
-    left_out: list[str] = field(default_factory=list)
     # For an extended period that is compared with EPANET's. Its switches must lie within the window.
     period: PeriodAgreement | None = None
     # For this package's own views: the circuit's signals, at the result's times.
-    _found: Mapping[str, Array] = field(default_factory=dict)
+    _found: Mapping[Any, Array] = field(default_factory=dict)
+    coverage: Coverage = field(default_factory=Coverage)
+
+    @property
+    def outcome(self) -> str:
+        """One of "passed", "failed" and "inconclusive": nothing failed, but too little was judged."""
+        late = self.period and self.period.switch > self.window
+        energies = self.period.pumps.values() if self.period else ()
+        if late or not all(each.passed for group in (self.differences.values(), energies) for each in group):
+            return "failed"
+        return "passed" if self.coverage.share >= LEAST_JUDGED else "inconclusive"
 
     @property
     def passed(self) -> bool:
-        in_time = not self.period or self.period.switch <= self.window
-        energies = self.period.pumps.values() if self.period else ()
-        return (
-            in_time
-            and all(each.passed for each in self.differences.values())
-            and all(each.passed for each in energies)
-        )
+        return self.outcome == "passed"
+
+    @property
+    def left_out(self) -> list[str]:
+        """The reason of each mask that took anything."""
+        return [mask.reason for mask in self.coverage.masks]
 
     @property
     def worst(self) -> str:
@@ -126,14 +155,15 @@ class Comparison:
         return max((error for error in errors if error is not None), default=None)
 
     def __repr__(self) -> str:
-        verdict = "passed" if self.passed else "failed"
         share = decisive(self.differences[self.worst], self.tolerance).share
-        return f"<Comparison with {self.reference}: {verdict}, {self.worst} off by {100 * share:.3g} %>"
+        return f"<Comparison with {self.reference}: {self.outcome}, {self.worst} off by {100 * share:.3g} %>"
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``check --json`` prints."""
         return {
             "passed": self.passed,
+            "outcome": self.outcome,
+            "coverage": asdict(self.coverage),
             "reference": self.reference,
             "tolerance": self.tolerance,
             "window": self.window,
@@ -183,48 +213,3 @@ def ranked(comparison: Comparison) -> list[str]:
         return gap.judged is not None, *decisive(gap, comparison.tolerance).severity
 
     return sorted(comparison.differences, key=severity, reverse=True)
-
-
-def yardsticks(result: Result, signals: Mapping[str, Array]) -> dict[str, float]:
-    """The swing against which each signal's difference is judged.
-
-    A steady state has no swing, so there it is the largest flow, or the spread of the heads.
-    """
-    assert result._circuit is not None
-    context = result._circuit.context
-    least = {"head": _OF_SIZE * context.typical_head, "flow": _OF_FLOW_SIZE * context.typical_flow}
-    least |= {"pressure": least["head"] * context.fluid.weight, "outflow": least["flow"]}
-    kinds: dict[str, dict[str, Array]] = {}
-    for key, values in signals.items():
-        kinds.setdefault(key.partition(":")[0], {})[key] = values
-    swings: dict[str, float] = {}
-    for kind, named in kinds.items():
-        values = np.concatenate(list(named.values()))
-        floor = least.get(kind) or _OF_SIZE * float(np.abs(values).max()) or 1.0
-        if result.time is None:
-            spread = (
-                max(np.ptp(values), 0.1 * context.typical_head) if kind == "head" else np.abs(values).max()
-            )
-            swings |= dict.fromkeys(named, max(float(spread), floor))
-        else:
-            own = {key: float(np.ptp(trace)) for key, trace in named.items()}
-            floor = max(floor, _OF_WIDEST_SWING * max(own.values()))
-            swings |= {key: max(swing, floor) for key, swing in own.items()}
-    return swings
-
-
-def difference(time: Array | None, values: Array, expected: Array, swing: float) -> Difference:
-    """The figures point by point."""
-    gaps = np.nan_to_num(np.abs(values - expected), nan=np.inf)
-    largest, rms = float(gaps.max()), float(np.sqrt(np.mean(gaps**2)))
-    if time is None:
-        return Difference(largest, rms, swing, largest / swing)
-    ends = []
-    for sign in (1, -1):
-        ours, theirs = sign * values, sign * expected
-        # Noise must not choose among equal peaks, or along a flat one.
-        first = [(side >= side.max() - _FLAT * swing).argmax() for side in (ours, theirs)]
-        ends += [float(sign * (theirs.max() - ours.max())), float(time[first[1]] - time[first[0]])]
-    peak, peak_time, trough, trough_time = ends
-    when = float(time[gaps.argmax()])
-    return Difference(largest, rms, swing, largest / swing, when, peak, peak_time, trough, trough_time)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from analog2spice.results.output.tables import Cell, Rows, heading, unit_of
 from analog2spice.results.reading.energy import JOULES_PER_KWH
-from analog2spice.results.verdict.comparison import Comparison, Difference, decisive
+from analog2spice.results.verdict.comparison import LEAST_JUDGED, Comparison, Difference, decisive
 
 # The columns of the verdict, in per cent of swing, by their fields in a Difference.
 _JUDGED = {
@@ -22,6 +22,10 @@ def sentences(comparison: Comparison) -> Iterator[str]:
     worst, tolerance = comparison.worst, comparison.tolerance
     share, bound, where = decisive(comparison.differences[worst], tolerance)
     limit = f" {where}; the tolerance there is" if where else "; the tolerance is"
+    if comparison.outcome == "inconclusive":
+        # Rounded down, so that it never reads as enough.
+        judged = int(100 * comparison.coverage.share)
+        yield f"only {judged} % of the run could be judged, and a pass needs {_percent(LEAST_JUDGED)}."
     yield from _on_energy(comparison, passed=False)
     yield f"{worst} differs most, by {100 * share:.3g} % of its swing{limit} {100 * bound:.3g} %."
     if period := comparison.period:
@@ -35,9 +39,7 @@ def sentences(comparison: Comparison) -> Iterator[str]:
             f"At the file's own steps, EPANET itself is {1000 * period.epanet_level:.1f} mm and "
             f"{period.epanet_switch:.0f} s away."
         )
-    elif comparison.window and not comparison.result.period:
-        yield f"A steep front or a jump may come {comparison.window:g} s early or late."
-    yield from (f"{sentence}." for sentence in comparison.left_out)
+    yield from _on_coverage(comparison)
     if (error := comparison.numerical_error) is not None:
         signal = next(key for key, gap in comparison.differences.items() if gap.numerical_error == error)
         elastic = comparison.result._circuit and comparison.result._circuit.joints
@@ -46,6 +48,23 @@ def sentences(comparison: Comparison) -> Iterator[str]:
             f"The circuit's own numerical error is about {100 * error:.2g} % of swing: {signal} changes that "
             f"much in a second run with half the step{' and twice the sections' if elastic else ''}.{remedy}"
         )
+
+
+def _on_coverage(comparison: Comparison) -> Iterator[str]:
+    def part(signals: float, time: float) -> str:
+        lasting = "" if comparison.result.time is None else f", for {_percent(time)} of the time"
+        return f"{round(signals * whole.compared):,} of {whole.compared:,} signals{lasting}"
+
+    whole = comparison.coverage
+    absent = len(comparison.result.signals.keys() - comparison.differences.keys())
+    rest = f" Not compared: {absent:,} of the run's {len(comparison.result.signals):,}." if absent else ""
+    yield f"Judged: {part(whole.signals, whole.time)}.{rest}"
+    for mask in whole.masks:
+        yield f"Mask: {mask.name} ({mask.effect}: {part(mask.signals, mask.time)}). {mask.reason}."
+
+
+def _percent(share: float) -> str:
+    return f"{round(100 * share, 1):g} %" if share >= 0.001 or not share else "under 0.1 %"
 
 
 def _on_energy(comparison: Comparison, *, passed: bool) -> Iterator[str]:
@@ -63,6 +82,10 @@ def _on_energy(comparison: Comparison, *, passed: bool) -> Iterator[str]:
 
 def outcome(gap: Difference) -> str:
     return "left out" if gap.judged is None else "within" if gap.passed else "OVER"
+
+
+def to_three_digits(rows: Rows) -> Rows:
+    return [[float(f"{cell:.3g}") if isinstance(cell, float) else cell for cell in row] for row in rows]
 
 
 def judged_rows(comparison: Comparison, signals: Iterable[str]) -> Rows:

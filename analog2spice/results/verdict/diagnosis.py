@@ -7,13 +7,14 @@ import numpy as np
 
 from analog2spice.results.output.tables import unit_of
 from analog2spice.system.laws.evaluation import Array
-from analog2spice.system.signals import SIGNAL_QUANTITIES
+from analog2spice.system.signals import SIGNAL_QUANTITIES, Signal, by_kind
 from analog2spice.system.system import System
 from analog2spice.system.units.parsing import unit_factor
 
 # An explanation may leave this share of the rms difference. A change of pace is never the whole story,
 # because valves and trips keep their own times.
 _LEFT, _LEFT_BY_PACE = 0.25, 0.5
+# Hundreds of shifts and paces are tried, so a long file is thinned to this many rows.
 _MOST_POINTS = 2000
 _UNITS = {
     "head": ("m", "ft", "mm", "cm", "bar", "kPa", "psi", "Pa", "MPa"),
@@ -29,7 +30,7 @@ _UNITS = {
 
 def transient_cause(
     system: System,
-    signal: str,
+    signal: Signal,
     ours: tuple[Array, Array],
     theirs: tuple[Array, Array],
     sizes: Mapping[str, float],
@@ -42,7 +43,7 @@ def transient_cause(
         return _rms(values - np.interp(pace * time - shift, *ours))
 
     same_times, whole = np.interp(time, *ours), left(1, 0)
-    options = [_of_size(system, signal, same_times, values, sizes[signal])]
+    options = [_of_size(system, signal.kind, signal.element, same_times, values, sizes[signal])]
     for unit in _UNITS["time"]:
         if (pace := unit_factor(unit, "time") / sizes["time"]) != 1:
             options.append((left(pace, 0), f"its times look like {unit}; head their column 'time [{unit}]'"))
@@ -90,25 +91,23 @@ def _fitted(
 
 
 def steady_causes(
-    system: System, ours: Mapping[str, Array], theirs: Mapping[str, Array], sizes: Mapping[str, float]
+    system: System, ours: Mapping[Signal, Array], theirs: Mapping[Signal, Array], sizes: Mapping[str, float]
 ) -> dict[str, str]:
     """One number shows no pattern, so all signals of a kind are judged together."""
-    kinds: dict[str, list[str]] = {}
-    for signal in theirs:
-        kinds.setdefault(signal.partition(":")[0], []).append(signal)
-    causes = {}
-    for kind, signals in kinds.items():
+    causes: dict[str, str] = {}
+    for kind, signals in by_kind(theirs).items():
         mine, other = (np.concatenate([side[signal] for signal in signals]) for side in (ours, theirs))
-        rest, words = _of_size(system, kind, mine, other, sizes[signals[0]])
+        rest, words = _of_size(system, kind, "", mine, other, sizes[next(iter(signals))])
         shared = words if rest < _LEFT * _rms(other - mine) else ""
         for signal, a, b in zip(signals, mine, other, strict=True):
             causes[signal] = shared or (_reversed(kind) if abs(a + b) < 0.02 * abs(a) else "")
     return causes
 
 
-def _of_size(system: System, signal: str, ours: Array, theirs: Array, read_as: float) -> tuple[float, str]:
+def _of_size(
+    system: System, kind: str, name: str, ours: Array, theirs: Array, read_as: float
+) -> tuple[float, str]:
     """The better of a factor and an offset, and the rms difference that it leaves."""
-    kind, _, name = signal.partition(":")
     factor, offset = float(ours @ theirs / (ours @ ours or 1)), float(np.mean(theirs - ours))
     by_factor, by_offset = _rms(theirs - factor * ours), _rms(theirs - ours - offset)
     if not theirs.any():

@@ -1,32 +1,30 @@
-"""The rules by which `check` judges another solution beside a circuit's."""
+"""What `check` needs to know of a circuit's run: its traces, their swings, and the window of time."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analog2spice.circuits.analog import Analog
 from analog2spice.results.reading.traces import Traces, read_traces, sampled
 from analog2spice.results.result import Result
 from analog2spice.results.verdict.collapse import Collapse, first_collapse
-from analog2spice.results.verdict.comparison import Comparison, Difference, decisive, difference, yardsticks
-from analog2spice.results.verdict.funnel import Funnel
+from analog2spice.results.verdict.scales import reference_scales
+from analog2spice.results.verdict.window import WindowedTrace
 from analog2spice.system.laws.evaluation import Array
-from analog2spice.wording import listed
+from analog2spice.system.signals import Signal, by_kind, parse, parsed
+
+Flags = NDArray[np.bool_]
 
 # The window spans this many of the circuit's steps, and one of the other's rows up to a share of the time
 # that a wave takes along a pipe. A wave speed that is 2 % off outgrows that share within three passages.
 _STEPS, _OF_TRAVEL = 2, 0.05
 # As shares of the duration: what a switch may be early or late by, and the widest window of all.
 _AT_A_SWITCH, _WIDEST = 0.002, 0.005
-# Surge dwarfs friction, so the start is judged against this many times the head lost in pipes, if that
-# is less than the swing; but against this share of the swing at least.
-_OF_FRICTION, _LEAST_AT_THE_START = 10, 0.2
-# A front moves by more than this share of swing within the window.
-_STEEP = 0.005
-# After a collapse, extremes may differ by twice what the second run changes them, and by this at least.
-_SCATTER, _LEAST_SCATTER = 2, 0.01
+# A front moves by more than this share of swing within the window: less is within the usual tolerance.
+STEEP = 0.005
 
 
 @dataclass(frozen=True)
@@ -38,6 +36,14 @@ class Judge:
     spacing: float = 0.0
     chosen_window: float | None = None
     finer: Result | None = None
+
+    @property
+    def duration(self) -> float:
+        return self.result.system.simulation.duration or 0.0
+
+    @property
+    def has_fronts(self) -> bool:
+        return self.result.system.analysis.has_inertia
 
     @property
     def circuit(self) -> Analog:
@@ -60,23 +66,23 @@ class Judge:
         flows = {
             name: self.traces.values[f"flow:{name}"]
             for name, valve in self.result.system.check_valve.items()
-            if valve.slam and self._travel
+            if valve.slam and self.travel
         }
-        return [name for name, flow in flows.items() if -flow.min() > _STEEP * flow.max()]
+        return [name for name, flow in flows.items() if -flow.min() > STEEP * flow.max()]
 
     @cached_property
     def window(self) -> float:
-        if (duration := self.result.system.simulation.duration) is None:
+        if not (duration := self.duration):
             return 0.0
         if self.chosen_window is not None:
             return self.chosen_window
         steps = _STEPS * self.circuit.analysis.max_step / self.circuit.analysis.time_scale
-        row = min(self.spacing, _OF_TRAVEL * self._travel)
+        row = min(self.spacing, _OF_TRAVEL * self.travel)
         switched = bool(self.result.system.trigger)
         return float(f"{min(steps + max(row, switched * _AT_A_SWITCH * duration), _WIDEST * duration):.3g}")
 
     @cached_property
-    def _travel(self) -> float:
+    def travel(self) -> float:
         """The time that a wave takes along a pipe, weighted so that short pipes do not count."""
         travels = [
             length / speed
@@ -88,12 +94,12 @@ class Judge:
         return sum(travel**2 for travel in travels) / (sum(travels) or 1)
 
     @cached_property
-    def signals(self) -> dict[str, Array]:
+    def signals(self) -> dict[Signal, Array]:
         """The result's, and in a transient also those that other programs print: at the output times."""
         if (times := self.result.time) is None:
-            return {key: np.atleast_1d(value) for key, value in self.result.signals.items()}
+            return {parse(key): np.atleast_1d(value) for key, value in self.result.signals.items()}
         derived = {key: sampled(self.traces.time, values, times) for key, values in self._derived.items()}
-        return self.result.signals | derived
+        return {parse(key): values for key, values in (self.result.signals | derived).items()}
 
     @cached_property
     def _derived(self) -> dict[str, Array]:
@@ -104,7 +110,7 @@ class Judge:
             if (area := link.bore_area)
         }
         # An elastic pipe's flow is known at one end only, so continuity cannot give what leaves a node.
-        if not self._travel:
+        if not self.travel:
             derived |= {f"outflow:{name}": np.zeros(len(self.traces.time)) for name in system.nodes}
             for name, link in system.links.items():
                 derived[f"outflow:{link.from_}"] -= values[f"flow:{name}"]
@@ -118,126 +124,43 @@ class Judge:
         assert self.result.time is not None
         return self.result.time, self.result[signal]
 
-    def difference(
-        self, signal: str, times: Array | None, expected: Array, swing: float, rounding: float = 0.0
-    ) -> Difference:
-        """`expected` is given at `times`, and may be off by `rounding` where it was printed."""
+    def at(self, signal: Signal, times: Array) -> Array:
+        return sampled(*self.trace(signal), times)
 
-        def share(gap: float) -> float:
-            return max(float(gap) - rounding, 0.0) / swing
-
-        if times is None:
-            plain = difference(None, self.signals[signal], expected, swing)
-            return replace(plain, judged=share(plain.largest), passed=share(plain.largest) <= self.tolerance)
-        funnel = Funnel(*self.trace(signal), self.window, waves=bool(self._travel))
-        found = difference(times, ours := funnel.at(times), expected, swing)
-        if self._follows_the_grid(signal):
-            return found
-        early = times <= (self.collapse.time - self.window if self.collapse else np.inf)
-        gap = funnel.beyond(times[early], expected[early], _STEEP * swing) if early.any() else 0.0
-        tips = self._scatter.get(_kind(signal), 0.0) if self.slamming else 0.0
-        found = replace(found, judged=max(share(gap) - tips, 0.0))
-        if self._travel and self.window and times[0] == 0 and _kind(signal) == "head":
-            # A difference that lasts is one of datum, not of friction.
-            first, usual = expected[0] - ours[0], np.median(expected - ours)
-            part = min(max(_OF_FRICTION * self._friction / swing, _LEAST_AT_THE_START), 1.0)
-            start = share(min(abs(first), abs(first - usual)))
-            found = replace(found, at_start=start, start_tolerance=part * self.tolerance)
-        if not early.all():
-            # A spike may now fall anywhere between two rows.
-            late = share(funnel.extremes_apart(times, expected, max(self.window, self.spacing / 2)))
-            allowed = self.tolerance + max(_SCATTER * self._scatter.get(_kind(signal), 0.0), _LEAST_SCATTER)
-            found = replace(found, after_collapse=late, collapse_tolerance=allowed)
-        nearest = decisive(found, self.tolerance)
-        return replace(found, passed=nearest.share <= nearest.bound)
+    def windowed(self, signal: Signal) -> WindowedTrace:
+        return WindowedTrace(*self.trace(signal), self.window, waves=bool(self.travel))
 
     @cached_property
-    def _friction(self) -> float:
+    def friction(self) -> float:
+        """The head that all pipes lose at the start."""
         start, pipes = self.traces.start(), self.result.system.pipe.values()
         return sum(abs(start[f"head:{pipe.from_}"] - start[f"head:{pipe.to}"]) for pipe in pipes)
 
-    def _follows_the_grid(self, signal: str) -> bool:
-        """Vapour spreads along a pipe, so how much of it a node holds depends on the sections beside it."""
-        return _kind(signal) == "cavity_volume"
+    def swings_of(self, signals: Mapping[Signal, Array]) -> dict[Signal, float]:
+        return reference_scales(self.result, signals)
 
     @cached_property
-    def swings(self) -> dict[str, float]:
-        return self.swings_of(self.signals)
-
-    def swings_of(self, signals: Mapping[str, Array]) -> dict[str, float]:
-        return yardsticks(self.result, {key: each for key, each in signals.items() if not self.is_idle(key)})
-
-    def _moved(self, signal: str) -> float:
-        """The share of swing by which the second run moves a signal's extremes."""
-        assert self.finer is not None
-        first, second = self.result.extremes[signal], self.finer.extremes[signal]
-        return max(abs(first.max - second.max), abs(first.min - second.min)) / self.swings[signal]
-
-    @cached_property
-    def _scatter(self) -> dict[str, float]:
-        """By kind of signal, since any one extreme may repeat by luck."""
-        most: dict[str, float] = {}
-        for signal in self._repeated:
-            most[_kind(signal)] = max(most.get(_kind(signal), 0.0), self._moved(signal))
-        return most
+    def moved(self) -> dict[Signal, float]:
+        """The share of swing by which the second run moves the extremes of each signal that is judged."""
+        if not self.finer:
+            return {}
+        defined = {
+            key: each for key, each in self.signals.items() if not is_head_of(key, self.result._shut_off)
+        }
+        swings, first, second = self.swings_of(defined), self.result.extremes, self.finer.extremes
+        return {
+            key: max(abs(first[key].max - second[key].max), abs(first[key].min - second[key].min))
+            / swings[key]
+            for key in parsed(self.result.signals.keys() & self.finer.signals.keys() & swings.keys())
+            if key.kind != "cavity_volume"
+        }
 
     @cached_property
-    def _repeated(self) -> set[str]:
-        both = self.result.signals.keys() & self.finer.signals.keys() if self.finer else set()
-        return {signal for signal in both if not (self._follows_the_grid(signal) or self.is_idle(signal))}
-
-    def is_idle(self, signal: str) -> bool:
-        """Heads behind shut links mean nothing, as a warning says."""
-        kind, _, name = signal.partition(":")
-        return kind in ("head", "pressure") and name in self.result._shut_off
-
-    @cached_property
-    def _alone(self) -> "Judge":
-        """One that makes no allowance for what the second run shows."""
-        return replace(self, finer=None)
-
-    def _numerical_error(self, signal: str) -> float | None:
-        if not self.finer or signal not in self._repeated:
-            return None
-        second = self._alone.difference(signal, self.finer.time, self.finer[signal], self.swings[signal])
-        return max(second.judged or 0.0, self._moved(signal))
-
-    def comparison(
-        self,
-        reference: str,
-        found: Mapping[str, Difference],
-        warnings: list[str],
-        expected: Mapping[str, Array],
-        times: Array | None,
-    ) -> Comparison:
-        return Comparison(
-            self.result,
-            reference,
-            self.tolerance,
-            {key: replace(gap, numerical_error=self._numerical_error(key)) for key, gap in found.items()},
-            warnings,
-            expected,
-            times,
-            _found={key: self.signals[key] for key in found},
-            window=self.window,
-            collapse_time=self.collapse.time if self.collapse else None,
-            left_out=list(self._left_out(found)),
-        )
-
-    def _left_out(self, found: Mapping[str, Difference]) -> Iterator[str]:
-        if self.collapse and any(gap.after_collapse is not None for gap in found.values()):
-            yield (
-                f"At t = {self.collapse.time:.4g} s, {self.collapse.what} collapses, and no two methods "
-                "time what follows alike. From then on only the highest and lowest values are judged"
-            )
-        if self.slamming and self.finer:
-            yield (
-                f"Check valve {listed(self.slamming)} slams, and the tips of its waves depend on the step. "
-                "So what the second run moves the extremes by is not counted as a difference"
-            )
-        if volumes := [key for key, gap in found.items() if gap.judged is None]:
-            yield f"The volume of a cavity depends on the sections, and is not judged: {listed(volumes)}"
+    def scatter(self) -> dict[str, float]:
+        """The most of that for each kind of signal, since any one extreme may repeat by luck."""
+        return {kind: max(shares.values()) for kind, shares in by_kind(self.moved).items()}
 
 
-def _kind(signal: str) -> str:
-    return signal.partition(":")[0]
+def is_head_of(signal: Signal, nodes: Collection[str]) -> bool:
+    """Whether it is the head at one of these nodes, or the pressure that follows from it."""
+    return signal.kind in ("head", "pressure") and signal.element in nodes

@@ -1,22 +1,20 @@
-"""The rules by which `check` judges an extended period: tank levels throughout, the rest between switches."""
+"""What `check` needs to know of an extended period: its tanks, and when its links switch."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analog2spice.results.checks.throttling import throttled_tanks
 from analog2spice.results.reading.breakdowns import first_breakdown, meaningful
 from analog2spice.results.reading.traces import Traces, read_traces
-from analog2spice.results.verdict.comparison import Difference, difference
-from analog2spice.results.verdict.judge import Judge
+from analog2spice.results.verdict.judge import Flags, Judge
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.period.status import TRICKLE
-from analog2spice.wording import hours_and_minutes, listed
+from analog2spice.system.signals import Signal, by_kind
 
-# The seconds by which a switch may be early or late.
+# The seconds by which a switch may be early or late: a few of the steps that EPANET takes as a reference.
 _WINDOW = 30.0
 # In metres. At the usual tolerance, these hold a tank to between 1 and 5 cm.
 _LEAST_SWING, _MOST_SWING_OF_A_TANK = 2.0, 10.0
@@ -24,9 +22,10 @@ _LEAST_SWING, _MOST_SWING_OF_A_TANK = 2.0, 10.0
 
 @dataclass(frozen=True)
 class PeriodJudge(Judge):
-    """Nothing is judged after `until`, nor within the window of a switch, the other's included."""
+    """The reference holds only `until` some moment, and has switches of its own."""
 
     until: float = np.inf
+    why_until: str = ""
     other_switches: tuple[float, ...] = ()
 
     @cached_property
@@ -41,48 +40,38 @@ class PeriodJudge(Judge):
     def window(self) -> float:
         return _WINDOW if self.chosen_window is None else self.chosen_window
 
-    @cached_property
-    def end(self) -> float:
+    @property
+    def last_output(self) -> float:
         assert self.result.time is not None
-        return min(self.until, float(self.result.time[-1]))
+        return float(self.result.time[-1])
 
-    def is_tank(self, signal: str) -> bool:
-        kind, _, name = signal.partition(":")
-        return kind in ("head", "level", "pressure") and name in self.result.system.tank
+    @property
+    def end(self) -> float:
+        return min(self.until, self.last_output)
 
-    def swings_of(self, signals: Mapping[str, Array]) -> dict[str, float]:
+    def at(self, signal: Signal, times: Array) -> Array:
+        return np.asarray(np.interp(times, *self.trace(signal)))
+
+    def is_tank(self, signal: Signal) -> bool:
+        return signal.kind in ("head", "level", "pressure") and signal.element in self.result.system.tank
+
+    def swings_of(self, signals: Mapping[Signal, Array]) -> dict[Signal, float]:
         """Each moment is a steady state, so a flow is judged against the largest, as it is there."""
         swings = super().swings_of(signals)
-        largest: dict[str, float] = {}
-        for key in swings:
-            kind = key.partition(":")[0]
-            largest[kind] = max(largest.get(kind, 0.0), float(np.abs(signals[key]).max()))
         metre = {"head": 1.0, "level": 1.0, "pressure": self.circuit.context.fluid.weight}
-        for key, swing in swings.items():
-            if (kind := key.partition(":")[0]) in metre:
-                most = _MOST_SWING_OF_A_TANK if self.is_tank(key) else np.inf
-                swings[key] = metre[kind] * min(max(swing / metre[kind], _LEAST_SWING), most)
-            else:
-                swings[key] = max(swing, largest[kind])
+        for kind, named in by_kind(signals).items():
+            largest = max(float(np.abs(values).max()) for values in named.values())
+            for key in named:
+                if kind in metre:
+                    most = _MOST_SWING_OF_A_TANK if self.is_tank(key) else np.inf
+                    swings[key] = metre[kind] * min(max(swings[key] / metre[kind], _LEAST_SWING), most)
+                else:
+                    swings[key] = max(swings[key], largest)
         return swings
 
-    def difference(
-        self, signal: str, times: Array | None, expected: Array, swing: float, rounding: float | Array = 0.0
-    ) -> Difference:
-        assert times is not None
-        ours, kept = np.interp(times, *self.trace(signal)), times <= self.end
-        if not self.is_tank(signal):
-            kept &= self.is_settled(times)
-        gaps = np.nan_to_num((np.abs(ours - expected) - rounding)[kept], nan=np.inf)
-        judged = float(gaps.max(initial=0.0)) / swing
-        return replace(
-            difference(times, ours, expected, swing), judged=judged, passed=judged <= self.tolerance
-        )
-
-    def is_settled(self, times: Array) -> NDArray[np.bool_]:
-        """Whether no switch lies within the window of each time, and no tank passes water at its limit."""
+    def is_near_a_switch(self, times: Array) -> Flags:
         before, after = (np.searchsorted(self._switches, times + side * self.window) for side in (-1, 1))
-        return np.asarray((before == after) & ~self._throttling_at(times))
+        return np.asarray(before != after)
 
     def passes_water(self, link: str, moment: float) -> bool:
         """Whether the circuit has a flow in the link within the window of this moment."""
@@ -98,24 +87,15 @@ class PeriodJudge(Judge):
         return np.sort([*(event.time for event in self.result.events), *self.other_switches, *later])
 
     @cached_property
-    def _throttling(self) -> dict[str, NDArray[np.bool_]]:
+    def throttled(self) -> dict[str, Flags]:
         return throttled_tanks(self.circuit.model, self.traces)
 
-    def _throttling_at(self, times: Array) -> NDArray[np.bool_]:
-        shares = [np.interp(times, self.traces.time, passing) for passing in self._throttling.values()]
+    def is_throttling(self, times: Array) -> Flags:
+        """Whether any tank passes water at its limit."""
+        shares = [np.interp(times, self.traces.time, passing) for passing in self.throttled.values()]
         return np.asarray(np.sum(shares, axis=0) > 0)
 
-    def _moved(self, signal: str) -> float:
+    @cached_property
+    def moved(self) -> dict[Signal, float]:
         """The extremes of all but a tank lie at switches, which are not judged by their height."""
-        return 0.0
-
-    def _left_out(self, found: Mapping[str, Difference]) -> Iterator[str]:
-        if len(self._switches):
-            yield f"Within {self.window:g} s of a switch, only the tanks are judged"
-        if self._throttling:
-            yield (
-                f"While tank {listed(list(self._throttling))} passes water at its limit, only "
-                "the tanks are judged: a solver that takes steps opens and shuts its links at each of them"
-            )
-        if self.result.period and (ended := self.result.period.ended_at) is not None:
-            yield f"Nothing after {hours_and_minutes(ended)} is judged, as the period then breaks down"
+        return dict.fromkeys(super().moved, 0.0)

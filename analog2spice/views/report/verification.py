@@ -7,7 +7,7 @@ import numpy as np
 from analog2spice.errors import Analog2SpiceError
 from analog2spice.results.output.tables import Rows, heading, unit_of
 from analog2spice.results.verdict.comparison import ranked
-from analog2spice.results.verdict.comparison_text import judged_rows, sentences
+from analog2spice.results.verdict.comparison_text import judged_rows, sentences, to_three_digits
 from analog2spice.studies.checking import compare_with_reference, judge_of
 from analog2spice.studies.error_budget import error_budget
 from analog2spice.system.system import System
@@ -16,6 +16,11 @@ from analog2spice.views.report.run import Run
 from analog2spice.views.report.tables import Table, table
 
 _MOST_LINES, _MOST_ROWS = 3, 20
+_OUTCOMES = {
+    "passed": ("agrees", "The circuit agrees with"),
+    "failed": ("differs", "The circuit differs from"),
+    "inconclusive": ("missing", "The check is INCONCLUSIVE against"),
+}
 
 
 @dataclass(frozen=True)
@@ -41,16 +46,15 @@ def cross_check(run: Run, system: System) -> Finding:
         rows.append((heading(system, key), gap.largest / size, gap.swing / size, 100 * gap.share))
     if run.result.time is not None:
         rows = [(*row, *more) for row, more in zip(rows, judged_rows(comparison, order), strict=True)]
-    rows = [[float(f"{cell:.3g}") if isinstance(cell, float) else cell for cell in row] for row in rows]
-    verdict = "agrees" if comparison.passed else "differs"
-    summary = f"The circuit {verdict} {'with' if comparison.passed else 'from'} {comparison.reference}: "
+    verdict, opening = _OUTCOMES[comparison.outcome]
+    summary = f"{opening} {comparison.reference}: {' '.join(sentences(comparison))}"
     drawn = None
     if (times := comparison._time) is not None and np.isfinite(found[order[0]].share):
         gaps = {key: run.result[key][: len(times)] - comparison._expected[key] for key in order[:_MOST_LINES]}
         series = [Series(key, 100 * gap / found[key].swing) for key, gap in gaps.items()]
         drawn = chart(("time", "s"), times, ("circuit less digital", "% of swing"), series, about_zero=True)
-    listed = table("", rows, "They differ less.", _MOST_ROWS)
-    return Finding(verdict, summary + " ".join(sentences(comparison)), listed, drawn, comparison.warnings)
+    listed = table("", to_three_digits(rows), "They differ less.", _MOST_ROWS)
+    return Finding(verdict, summary, listed, drawn, comparison.warnings)
 
 
 def blame(run: Run) -> Finding | None:

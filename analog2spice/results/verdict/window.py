@@ -1,7 +1,6 @@
-"""The funnel round a trace: the values that it takes within a window of time.
+"""The values that a trace takes within a window of time.
 
-Tools that compare simulation traces draw such a funnel, or tube, so that a front which comes a moment
-early is not taken for an error of its whole height.
+A front that comes a moment early must not be taken for an error of its whole height.
 """
 
 from dataclasses import dataclass
@@ -13,11 +12,12 @@ from analog2spice.system.laws.evaluation import Array
 
 # A trace jumps where one window holds half of its movement over this many windows. A ramp has a quarter.
 _AROUND_A_JUMP = 4
+# Odd, so that the trace is also tried with no shift.
 _SHIFTS = 9
 
 
 @dataclass(frozen=True)
-class Funnel:
+class WindowedTrace:
     """A trace at ngspice's own steps. Unless it carries `waves`, the window applies only at its jumps."""
 
     time: Array
@@ -25,20 +25,9 @@ class Funnel:
     window: float
     waves: bool
 
-    def at(self, times: Array) -> Array:
-        return sampled(self.time, self.values, times)
-
-    def beyond(self, times: Array, other: Array, steep: float) -> float:
-        """The furthest that another trace lies outside the funnel, or its extremes from this one's."""
-        low, high = self._bounds(times, steep)
-        # Where there are fronts, the next may lie just past the end of the run.
-        kept = (times <= self.time[-1] - self.window) | (low == high).all() | (times == times[0])
-        gaps = _outside(other, low, high)[kept]
-        return max(float(gaps.max()), self.extremes_apart(times[kept], other[kept], self.window))
-
-    def _bounds(self, times: Array, steep: float) -> tuple[Array, Array]:
-        """They meet where the trace moves by less than `steep` within the window, or is smooth."""
-        centre, cleaned = self.at(times), without_glitches(self.time, self.values)
+    def range_at(self, times: Array, steep: float) -> tuple[Array, Array]:
+        """The lowest and highest values. They meet where the trace is smooth, or moves less than `steep`."""
+        centre, cleaned = sampled(self.time, self.values, times), without_glitches(self.time, self.values)
         low, high = _reach(self.time, cleaned, times, self.window)
         front = high - low > steep
         if not self.waves and front.any():
@@ -48,9 +37,8 @@ class Funnel:
             )
             jumps = (near > steep) & (near > far / 2) & (self.time > self.window)
             front &= _reach(self.time, jumps.astype(float), times, around)[1] > 0
-        return np.where(front, np.minimum(low, centre), centre), np.where(
-            front, np.maximum(high, centre), centre
-        )
+        low, high = np.where(front, low, centre), np.where(front, high, centre)
+        return np.minimum(low, centre), np.maximum(high, centre)
 
     def extremes_apart(self, times: Array, other: Array, window: float) -> float:
         """How far the other's highest or lowest value is from any that this trace could show at those times.
@@ -59,7 +47,9 @@ class Funnel:
         """
         cleaned = without_glitches(self.time, self.values)
         shifts = np.linspace(-window, window, _SHIFTS)[:, None]
-        seen = np.vstack([self.at(times), np.interp(times + shifts, self.time, cleaned)])
+        seen = np.vstack(
+            [sampled(self.time, self.values, times), np.interp(times + shifts, self.time, cleaned)]
+        )
         low, high = _reach(self.time, cleaned, times, window)
         peaks = seen.max(axis=1).min(), max(high.max(), seen.max())
         troughs = min(low.min(), seen.min()), seen.min(axis=1).max()
