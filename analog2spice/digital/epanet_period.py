@@ -15,6 +15,7 @@ from analog2spice.readers.epanet.conventions import Conventions
 from analog2spice.readers.epanet.corrections import correct
 from analog2spice.readers.epanet.engine import Engine, opened
 from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.period.timers import sampling_step
 from analog2spice.system.system import System
 
 _HYDRAULIC_STEP, _REPORT_START = 1, 6
@@ -84,7 +85,7 @@ def _solve(
         warnings = correct(engine, units)
         _prepare(engine, times, step, accuracy)
         if step and system.period.sample_rules:
-            engine("settimeparam", codes.RULE_STEP, step)
+            engine("settimeparam", codes.RULE_STEP, round(sampling_step(system.period)))
         nodes = engine.names("getnodeid", engine("getcount", codes.NODE_COUNT))
         links = engine.names("getlinkid", engine("getcount", codes.LINK_COUNT))
         switched_on: dict[str, list[bool]] = {name: [] for name, pump in system.pump.items() if pump.power}
