@@ -1,5 +1,8 @@
 """The errors a user can meet. Each message names the cause and, where there is one, the remedy."""
 
+from collections.abc import Sequence
+from typing import Any
+
 
 class Analog2SpiceError(Exception):
     """Base of every error that analog2spice raises on purpose."""
@@ -15,3 +18,6 @@ class InputError(Analog2SpiceError):
 
 class SimulationError(Analog2SpiceError):
     """The simulator is missing, or gave no answer that can be trusted."""
+
+    # Each time that the run was repeated before it was given up, as in `Result.attempts`.
+    attempts: Sequence[Any] = ()

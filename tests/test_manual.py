@@ -62,7 +62,7 @@ def test_the_api_reference_is_that_of_the_docstrings():
 @pytest.mark.parametrize("solver", ["direct", "tube", "opamp", "digital"])
 def test_the_new_element_works_everywhere(solver):
     example = {"__name__": __name__}
-    exec(*blocks("docs/development.md", "python"), example)
+    exec(blocks("docs/development.md", "python")[0], example)
     system = example["system"]
     heads = (solve(system) if solver == "digital" else simulate(system, solver).signals)["head:town"]
     # With both losses k·Q², lake − head = head + 4·(head − 20).

@@ -38,8 +38,8 @@ class Period:
     """`signals` are in SI at `times`. `failed_at` is the first moment that EPANET could not solve.
 
     `switched_on` says whether each constant-power pump is so at those times, whatever it passes, and `lost`
-    how many cubic metres each tank has by then taken in without storing them. `power` is what each
-    pump draws, in watts, from each of EPANET's `steps` until the next.
+    how many cubic metres each tank has by then taken in without storing them, and given without having them.
+    `power` is what each pump draws, in watts, from each of EPANET's `steps` until the next.
     """
 
     times: Array
@@ -48,7 +48,7 @@ class Period:
     failed_at: float | None
     warnings: list[str]
     switched_on: dict[str, list[bool]]
-    lost: dict[str, list[float]]
+    lost: dict[str, list[tuple[float, float]]]
     steps: Array
     power: dict[str, Array]
 
@@ -98,7 +98,7 @@ def _solve(
             for index, name in enumerate(nodes, start=1)
             if name in system.tank and not system.tank[name].overflow
         ]
-        lost: dict[str, list[float]] = {tank.name: [] for tank in tanks}
+        lost: dict[str, list[tuple[float, float]]] = {tank.name: [] for tank in tanks}
         moments: list[float] = []
         rows, failed_at, switches = [], None, defaultdict(list)
         was_open: dict[str, bool] = {}
@@ -125,7 +125,7 @@ def _solve(
                 for name, states in switched_on.items():
                     states.append(engine("getlinkvalue", links.index(name) + 1, _SETTING) > 0)
                 for tank in tanks:
-                    lost[tank.name].append(tank.lost)
+                    lost[tank.name].append((tank.lost, tank.made))
                 if progress:
                     progress(time / max(times[-1], 1))
             if code > 100 or (step and failed_at is not None) or not engine("nextH"):

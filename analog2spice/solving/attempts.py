@@ -39,6 +39,9 @@ def recording() -> Iterator[list[Attempt]]:
     token = _record.set(attempts)
     try:
         yield attempts
+    except SimulationError as failure:
+        failure.attempts = attempts
+        raise
     finally:
         _record.reset(token)
 

@@ -102,8 +102,11 @@ def _failures(judge: PeriodJudge, fine: Period, coarser: Period, step: int) -> I
             yield float(fine.times[starved.argmax()]), f"EPANET cuts junction {name!r} off from every source"
     surfaces = [tank.surface for tank in judge.result.system.tank.values()]
     for name, lost in fine.lost.items():
-        if (telling := np.array(lost) > _LOST * np.mean(surfaces)).any():
-            yield float(fine.times[telling.argmax()]), f"EPANET has lost water at the full tank {name!r}"
+        for volumes, fault in zip(
+            np.transpose(lost), ("lost water at the full", "made water at the empty"), strict=True
+        ):
+            if (telling := volumes > _LOST * np.mean(surfaces)).any():
+                yield float(fine.times[telling.argmax()]), f"EPANET has {fault} tank {name!r}"
     sensitive = (
         f"the problem itself is sensitive: at steps of {step} and {_COARSER * step} s, EPANET disagrees on"
     )

@@ -1,7 +1,7 @@
 """``check --extended``: both sides of its verdict, and what it does where EPANET is no reference."""
 
 import pytest
-from support import reason_of
+from support import ROOT, reason_of
 
 from analog2spice import check, load
 
@@ -159,3 +159,9 @@ def test_epanet_is_no_reference_once_it_has_lost_water_at_a_tank_that_passes_it_
     found = check(town(("[PUMPS]", beyond), ("ABOVE 4.5", "ABOVE 9"), ("40 32", "60 40")), refine=False)
     assert found.outcome == "inconclusive", found
     assert "EPANET has lost water at the full tank 'tower'" in reason_of(found, "unreliable reference")
+
+
+def test_epanet_is_no_reference_once_it_pumps_from_an_empty_tank():
+    found = check(load(ROOT / "tests/period/files/suction-tank-empties.inp", {"simulation.extended": True}))
+    assert "EPANET has made water at the empty tank 'S'" in reason_of(found, "unreliable reference")
+    assert found.outcome == "inconclusive"
