@@ -8,6 +8,8 @@ class Analog2SpiceError(Exception):
     """Base of every error that analog2spice raises on purpose."""
 
     exit_status = 3
+    # Each time that the run was repeated before it was given up, as in `Result.attempts`.
+    attempts: Sequence[Any] = ()
 
 
 class InputError(Analog2SpiceError):
@@ -18,6 +20,3 @@ class InputError(Analog2SpiceError):
 
 class SimulationError(Analog2SpiceError):
     """The simulator is missing, or gave no answer that can be trusted."""
-
-    # Each time that the run was repeated before it was given up, as in `Result.attempts`.
-    attempts: Sequence[Any] = ()

@@ -36,7 +36,8 @@ def test_every_key_is_in_the_reference():
         System,
         *(keys_of(System)[kind][0] for kind in ("fluid", "simulation", *tables_of(System, Table))),
     ]
-    assert {key for table in tables for key in keys_of(table)} - words == {"notes"}
+    missing = {key for table in tables for key in keys_of(table)} - words - {"notes"}
+    assert not missing, f"describe {sorted(missing)} in docs/system-file.md"
 
 
 @pytest.mark.parametrize(("page", "shown"), [("README.md", "min=38.18"), ("docs/commands.md", "600.0 ")])

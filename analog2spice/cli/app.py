@@ -96,7 +96,8 @@ def execute(arguments: Sequence[str]) -> int:
         except SystemExit as ending:
             return ending.code if isinstance(ending.code, int) else 0
         except Analog2SpiceError as error:
-            complain("error", str(error))
+            tried = "; ".join(dict.fromkeys(attempt.remedy for attempt in error.attempts))
+            complain("error", f"{error}. Tried: {tried}" if tried else str(error))
             return error.exit_status
         except MemoryError:
             complain("error", "out of memory; shorten duration, raise output_step or record fewer signals")

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
-from analog2spice.errors import SimulationError
+from analog2spice.errors import Analog2SpiceError, SimulationError
 from analog2spice.results.result import Attempt
 from analog2spice.solving.failures import NoSteadyState
 
@@ -39,7 +39,7 @@ def recording() -> Iterator[list[Attempt]]:
     token = _record.set(attempts)
     try:
         yield attempts
-    except SimulationError as failure:
+    except Analog2SpiceError as failure:
         failure.attempts = attempts
         raise
     finally:
@@ -63,7 +63,8 @@ def with_remedies(
         remedy, changed = found
         assert changed is not None
         uses[remedy] += 1
-        record.append(Attempt(remedy.failure, remedy.remedy, remedy.reason, _new_keys(subject, changed)))
+        failure = str(outcome).partition(". ")[0] if isinstance(outcome, SimulationError) else remedy.failure
+        record.append(Attempt(failure, remedy.remedy, remedy.reason, _new_keys(subject, changed)))
         place, subject = len(record) - 1, changed
         outcome = _outcome(run, subject)
         record[place] = replace(record[place], ran=not isinstance(outcome, SimulationError))

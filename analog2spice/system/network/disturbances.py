@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from analog2spice.system.elements.node import TappedNode
 from analog2spice.system.elements.valve import Valve
 from analog2spice.system.laws.law import Context
 from analog2spice.system.network.network import Network
+from analog2spice.system.network.schedules import schedules_of
 from analog2spice.system.schedule import Schedule
 
 # A start from rest has no rise time, so it counts as an event that lasts this many round trips.
@@ -27,12 +27,8 @@ def fastest_event(system: Network, context: Context) -> float:
 
 def shortest_pulse(system: Network) -> float:
     """The least time from the middle of a rise to the middle of the next fall, or the reverse."""
-    schedules = [reservoir.head for reservoir in system.reservoir.values()]
-    schedules += [valve.opening for valve in system.valve.values()] + [p.speed for p in system.pump.values()]
-    for node in system.nodes.values():
-        schedules += [node.demand, node.emitter] if isinstance(node, TappedNode) else []
     widths = []
-    for schedule in (each for each in schedules if len(each.times) > 2):
+    for schedule in (each for each in _schedules(system) if len(each.times) > 2):
         moves = zip(pairwise(schedule.times), pairwise(schedule.values), strict=True)
         legs = [((t0 + t1) / 2, v1 - v0) for (t0, t1), (v0, v1) in moves if v1 != v0]
         # The jitter of a measured record is no pulse.
@@ -54,16 +50,15 @@ def _event_times(system: Network, context: Context) -> Iterator[float]:
 
     for pipe in system.pipe.values() if context.start.at_rest else ():
         yield from (_ROUND_TRIPS_FROM_REST * 2 * pipe.run_length / each for each in pipe.wave_speeds(context))
-    yield from (rise_time(reservoir.head) for reservoir in system.reservoir.values())
-    for node in system.nodes.values():
-        if isinstance(node, TappedNode):
-            yield min(rise_time(node.demand), rise_time(node.emitter))
-    for valve in system.valve.values():
-        stroke = min(rise_time(valve.opening), rise_time(valve.setting or valve.opening))
-        yield stroke * _effective_stroke(valve, context)
-    for pump in system.pump.values():
-        yield rise_time(pump.motor.voltage if pump.motor else pump.speed)
-        yield pump.run_down_time(context.fluid)
+    for element in (*system.nodes.values(), *system.links.values()):
+        stroke = min((rise_time(schedule) for _, schedule in schedules_of(element)), default=math.inf)
+        yield stroke * _effective_stroke(element, context) if isinstance(element, Valve) else stroke
+    yield from (pump.run_down_time(context.fluid) for pump in system.pump.values())
+
+
+def _schedules(system: Network) -> Iterator[Schedule]:
+    for element in (*system.nodes.values(), *system.links.values()):
+        yield from (schedule for _, schedule in schedules_of(element))
 
 
 def _effective_stroke(valve: Valve, context: Context) -> float:

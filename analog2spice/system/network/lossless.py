@@ -27,7 +27,9 @@ def lossless_loops(system: Network, context: Context, values: Mapping[str, float
         )
         return bool(before == after)
 
-    valves: dict[str, Link] = {**system.valve, **system.check_valve}
+    valves = {
+        name: link for name, link in system.links.items() if link.kind not in ("pipe", "pump", "subcircuit")
+    }
     flat = {name: link for name, link in _in_loops(valves).items() if ignores_its_flow(name, link)}
     looped = _in_loops(flat)
     running = [link.to for name, link in looped.items() if abs(values[f"flow:{name}"]) > small]
