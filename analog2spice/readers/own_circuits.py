@@ -8,6 +8,7 @@ from pathlib import Path
 
 from analog2spice.errors import InputError
 from analog2spice.readers.spice_cards import Card, call_fault, check_calls, inside, read_cards, scopes
+from analog2spice.readers.spice_limits import check_limits
 from analog2spice.readers.spice_mistakes import check_mistakes, loose_nets, misread_numbers, misreading
 from analog2spice.readers.text import read_text
 from analog2spice.resources import MODELS
@@ -99,6 +100,12 @@ class OwnCircuit:
             f" {key.lower()}={str(value).removesuffix('.0')}" for key, value in table.parameters.items()
         )
         self._call = f"{prefix}_{self._name}{settings}"
+        self._used = [*self._supplies, heading._replace(text=f"{_INSTANCE} {self._name}{settings}")]
+        self.check_limits()
+
+    def check_limits(self, signals: int = 0, stop: float = 0.0) -> None:
+        """Its size, and the time steps that it takes in a run until `stop`."""
+        check_limits(self.cards, signals, self._used, stop)
 
     @cached_property
     def _supplies(self) -> list[Card]:

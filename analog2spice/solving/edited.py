@@ -11,6 +11,7 @@ from analog2spice.circuits.direct.homotopy import HELPERS, ITERATIONS
 from analog2spice.circuits.legend import HEADING, read_legend
 from analog2spice.errors import Analog2SpiceError, InputError
 from analog2spice.readers.spice_cards import ANALYSES, Card, check_calls, read_cards, scopes
+from analog2spice.readers.spice_limits import check_limits
 from analog2spice.readers.spice_mistakes import check_mistakes, loose_nets, misread_numbers
 from analog2spice.readers.text import read_text
 from analog2spice.resources import MODELS
@@ -53,6 +54,7 @@ def simulate_netlist(file: Path) -> Result:
     check_calls(cards)
     check_mistakes(cards)
     cards = _with_one_analysis(cards, file)
+    check_limits(cards, len(reading.vectors))
     read = {*reading.vectors, *re.findall(r"v\((?:\w+\.)*(\w+)\)", text)}
     loose = list(loose_nets(cards, read))
     notes += [*misread_numbers(cards), *loose]

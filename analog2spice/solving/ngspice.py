@@ -12,7 +12,9 @@ from analog2spice.circuits.direct.own_circuits import check_starts
 from analog2spice.circuits.direct.period import BREAKDOWN
 from analog2spice.circuits.own_circuits import own_cards
 from analog2spice.errors import Analog2SpiceError, InputError, SimulationError
+from analog2spice.readers.own_circuits import OwnCircuit
 from analog2spice.readers.spice_cards import Card
+from analog2spice.readers.spice_limits import HISTORIES_PER_LINE, MAX_SAVED_VALUES
 from analog2spice.results.reading.breakdowns import first_breakdown
 from analog2spice.results.reading.traces import Run
 from analog2spice.solving.failures import Failure, FalseBreakdown, NoSteadyState, Stalled
@@ -22,10 +24,6 @@ from analog2spice.spice.engine import RunFailed, run_netlist
 from analog2spice.system.analysis import PERIOD_RAMP_TIME
 from analog2spice.system.laws.evaluation import Array
 
-# At eight bytes each, 2.4 GB.
-MAX_SAVED_VALUES = 300_000_000
-# What ngspice keeps of a delay line at each step, counted in signals.
-_HISTORIES_PER_LINE = 7
 # The seconds for which the breakdown flag must be up to stop a run: longer than any one switch takes.
 BREAKDOWN_HOLD = 2 * PERIOD_RAMP_TIME
 
@@ -56,6 +54,8 @@ def run_deck(deck: Deck, stops: Sequence[str] = ()) -> tuple[dict[str, Array], A
 
 def run_circuit(circuit: Analog, breakdown_hold: float = BREAKDOWN_HOLD) -> Run:
     """Chatter, or a demand that is cut off, would take steps without end, so its flag stops ngspice."""
+    for name, table in circuit.system.subcircuit.items():
+        OwnCircuit(name, table, "").check_limits(len(circuit.vectors), circuit.analysis.stop or 0.0)
     _check_size(circuit := powered_up(circuit))
     analysis, system, netlist = circuit.analysis, circuit.system, circuit.netlist(with_legend=False)
     deck = Deck(netlist, circuit.vectors, list(own_cards(system)), partial(_explain, circuit))
@@ -81,7 +81,7 @@ def _check_size(circuit: Analog) -> None:
     steps = analysis.stop / analysis.max_step if analysis.stop else 1
     steps = max(steps, len(circuit.system.simulation.output_times()))
     lines = sum(len(joints) + 1 for joints in circuit.joints.values())
-    if steps * (signals + _HISTORIES_PER_LINE * lines) > MAX_SAVED_VALUES:
+    if steps * (signals + HISTORIES_PER_LINE * lines) > MAX_SAVED_VALUES:
         raise InputError(
             f"simulation: {signals:,} signals and {lines:,} delay lines over {steps:.3g} steps are "
             f"more than the limit of {MAX_SAVED_VALUES:,} values; "
