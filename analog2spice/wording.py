@@ -1,7 +1,13 @@
-"""Pieces of messages."""
+"""Pieces of messages and of names."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+
+# A user's name is cut to this length within a net's name, so that lines stay readable.
+_MAX_LENGTH = 40
+_ODD = re.compile(r"[^a-z0-9]+")
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
@@ -20,3 +26,9 @@ def hours_and_minutes(seconds: float) -> str:
     """A moment of an extended period, as EPANET gives it: 26:05:00."""
     minutes, second = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+def identifier(name: str) -> str:
+    if not name.isascii():
+        name = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return _ODD.sub("_", name.lower()).strip("_")[:_MAX_LENGTH] or "x"

@@ -10,21 +10,17 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from analog2spice.readers.netlists.legend import HEADING, star
 from analog2spice.spice.circuit import Circuit, Probe
-from analog2spice.spice.names import identifier
 from analog2spice.spice.syntax import WIDTH, access, number
 from analog2spice.system.elements.link import Link
 from analog2spice.system.elements.valve import Valve
 from analog2spice.system.model import Model
 from analog2spice.system.signals import parse
 
-HEADING = "* ---- Legend"
 _COLUMNS = ", in SI. Nodes: [elevation, x, y]. Links: [from, to]. Signals: [vector, scale, offset]."
-
-
-def star(kind: str, element_kind: str, name: str) -> str:
-    """What * stands for in the vector of an element's head or flow."""
-    return identifier(name) if kind == "head" else f"{element_kind}_{identifier(name)}"
+# No line of a circuit holds these, since they only decide when a result warns.
+_LIMITS = ("min_level", "max_level", "total_volume", "pressure_rating", "lowest_pressure")
 
 
 def legend_lines(circuit: Circuit, model: Model) -> list[str]:
@@ -36,8 +32,8 @@ def legend_lines(circuit: Circuit, model: Model) -> list[str]:
         include={
             "units": True,
             "display": True,
-            "fluid": {"density", "gravity"},
-            "simulation": {"circuit", "parts", "output_step", "record"},
+            "fluid": {"density", "gravity", "vapour_head"},
+            "simulation": {"circuit", "parts", "output_step", "record", "route", *_LIMITS},
         },
         exclude_defaults=True,
     )
@@ -57,18 +53,14 @@ def legend_lines(circuit: Circuit, model: Model) -> list[str]:
             link.to,
             *_more(link, (link.kind, name) in sized, model),
         ]
+    for name, element in (*system.nodes.items(), *system.links.items()):
+        limits = {key: _rounded(v) for key in _LIMITS if (v := getattr(element, key, None)) is not None}
+        if limits and not model.context.analysis.fills_tanks:
+            legend.setdefault("limits", {}).setdefault(element.kind, {})[name] = limits
     legend["signals"] = _signals(circuit, model)
     for guard in circuit.guards:
         legend.setdefault("ranges", {}).setdefault(f"{guard.low:g} {guard.high:g}", []).append(guard.vector)
     return [HEADING + _COLUMNS, *_folded(legend)]
-
-
-def read_legend(netlist: str) -> Any:
-    """Raises ValueError where it is no JSON. None where there is none."""
-    _, found, rest = netlist.partition(f"\n{HEADING}")
-    lines = (line.strip() for line in rest.split("\n")[1:])
-    text = "\n".join(line[1:] for line in lines if line.startswith("*"))
-    return json.JSONDecoder().raw_decode(text.strip())[0] if found else None
 
 
 def _more(link: Link, sized: bool, model: Model) -> list[dict[str, float]]:

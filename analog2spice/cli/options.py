@@ -15,7 +15,12 @@ from analog2spice.results.output.files import check_folder
 if TYPE_CHECKING:
     from analog2spice.system.system import System
 
-SystemFile = Annotated[Path, typer.Argument(metavar="SYSTEM", help="A TOML system file or an EPANET .inp.")]
+SystemFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="SYSTEM", help="A TOML system file, an EPANET .inp or a netlist of hydraulic.lib."
+    ),
+]
 CircuitOption = Annotated[
     str | None,
     typer.Option(

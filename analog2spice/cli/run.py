@@ -18,7 +18,7 @@ def run(
     as_json: options.JsonOption = False,
     time_limit: options.TimeLimitOption = None,
 ) -> None:
-    """Run the system's circuit in ngspice and show heads and flows. SYSTEM may also be an edited netlist."""
+    """Run the system's circuit in ngspice and show heads and flows."""
     from analog2spice.readers.spice_cards import is_netlist
     from analog2spice.solving.simulation import simulate
 

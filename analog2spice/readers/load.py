@@ -38,8 +38,9 @@ _TIMES = ("simulation.duration", "simulation.output_step", "simulation.max_step"
 def load(
     path: str | PathLike[str], values: Mapping[str, Any] | None = None, *, encoding: str | None = None
 ) -> System:
-    """Read a system file or an EPANET .inp. `values` changes keys, as in ``{"pipe.a.length": "2 km"}``.
+    """Read a system file, an EPANET .inp, or a netlist that is made of hydraulic.lib.
 
+    `values` changes keys, as in ``{"pipe.a.length": "2 km"}``.
     `encoding`, such as ``"gbk"``, is that of the .inp, also where it is a base. Without one it is detected.
     """
     files: dict[Path, str] = {}
@@ -75,7 +76,9 @@ def load(
 def _read(path: Path, files: dict[Path, str], encoding: str | None) -> Data:
     """The raw tables of a file laid over those of its base. `files` gathers the TOML texts read."""
     if is_netlist(path):
-        raise InputError(f"{path}: is a netlist, which `run` takes as it stands; this needs a system file")
+        from analog2spice.readers.netlists.network import ReadNetlist
+
+        return dict(ReadNetlist(path).system()._given)
     text, notes = read_text(path, None if path.suffix.lower() == ".toml" else encoding)
     if any(path.resolve() == file.resolve() for file in files):
         chain = " -> ".join(str(file) for file in (*files, path))

@@ -47,14 +47,18 @@ def simulate(
 
     `time_limit` is in seconds. `progress` is called with the share done of each ngspice run.
 
-    `system` may also be the path of a netlist of ours that has been edited. Its control block is never run,
-    and the result's `system` names the elements but has none of their sizes.
+    `system` may also be the path of a netlist, whose control block is never run. One that holds more than
+    the parts of hydraulic.lib is run as written, and the result's `system` then has none of their sizes.
     """
-    if is_netlist(system) and circuit is parts is None:
-        from analog2spice.solving.edited import simulate_netlist
+    if is_netlist(system):
+        from analog2spice.readers.netlists.network import ReadNetlist
+        from analog2spice.solving.edited import simulate_as_written
 
-        with supervised(time_limit, progress), recording() as attempts:
-            return replace(simulate_netlist(Path(system)), attempts=attempts)
+        read = ReadNetlist(Path(system))
+        if read.obstacles and circuit in (None, read.legend.circuit) and parts is None:
+            with supervised(time_limit, progress), recording() as attempts:
+                return replace(simulate_as_written(read), attempts=attempts)
+        system = read.system()
     system = as_system(system)
     with supervised(time_limit, progress), _naming_the_file(system), recording() as attempts:
         run = with_saturation_warnings(solve(configured(system, circuit, parts)))

@@ -1,11 +1,6 @@
 """Users' names turned into names that ngspice accepts."""
 
-import re
-import unicodedata
-
-# A user's name is cut to this length within a net's name, so that lines stay readable.
-_MAX_LENGTH = 40
-_ODD = re.compile(r"[^a-z0-9]+")
+from analog2spice.wording import identifier as identifier
 
 
 class Names:
@@ -23,9 +18,3 @@ class Names:
             candidate = f"{stem}_{self._repeats[stem]}"
         self._taken.add(candidate)
         return candidate
-
-
-def identifier(name: str) -> str:
-    if not name.isascii():
-        name = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return _ODD.sub("_", name.lower()).strip("_")[:_MAX_LENGTH] or "x"

@@ -42,7 +42,11 @@ def test_an_unchanged_netlist_gives_the_systems_result(edited, name, circuit):
     system = load(EXAMPLES / f"{name}.toml", {} if name == "loop" else {"simulation.duration": 7})
     result = simulate(system, circuit)
     assert_same(again := simulate(edited(result.netlist)), result)
-    assert len(again.warnings) == 1
+    if circuit == "direct":
+        assert again.warnings == result.warnings
+    else:
+        [warning] = again.warnings
+        assert f"run as written, since no system is the same circuit (it is the {circuit}" in warning
 
 
 @pytest.mark.parametrize("most_links", [150, 0])
@@ -174,14 +178,10 @@ def test_a_line_that_may_not_or_cannot_run_is_named(edited, loop, tmp_path, line
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda text: re.sub(r"(?m)^\*.*\n", "", text), "carries no scales"),
-        (
-            lambda text: text.replace("head_a ", "renamed "),
-            r"has no v\(head_a\), from which the legend reads head:a",
-        ),
         (lambda text: text.replace('"signals"', '"sings"'), "legend of scales cannot be read"),
         (lambda text: text.replace('"typical":', '"typical"'), "legend of scales cannot be read"),
-        (lambda text: "", "carries no scales"),
+        (lambda text: "* divider\nV1 a 0 1\nR1 a 0 1\n.op\n", "carries no scales"),
+        (lambda text: "", "has no analysis"),
     ],
 )
 def test_missing_scales_and_nets_are_bad_input(cli, edited, loop, change, words):
@@ -190,11 +190,19 @@ def test_missing_scales_and_nets_are_bad_input(cli, edited, loop, change, words)
     assert re.search(words, ending.err)
 
 
-def test_what_needs_a_system_file_says_so(cli, edited, loop):
+def test_a_computer_whose_net_or_legend_is_gone_is_bad_input(edited):
+    text = netlist(EXAMPLES / "loop.toml", "opamp")
+    with pytest.raises(InputError, match=r"has no v\(head_a\), from which the legend reads head:a"):
+        simulate(edited(re.sub(r"\bhead_a\b(?!\))", "renamed", text)))
+    with pytest.raises(InputError, match="carries no scales"):
+        simulate(edited(text.partition("* ---- Legend")[0]))
+
+
+def test_what_needs_a_system_says_which_line_prevents_one(cli, edited, loop):
     for arguments in (["check"], ["run", "--set", "a=1"], ["run", "--circuit", "opamp"]):
-        ending = cli(*arguments, edited(loop))
+        ending = cli(*arguments, edited(loop, ("* ---- The run", "Rleak head_a 0 1k")))
         assert ending.status == 2
-        assert "is a netlist" in ending.err
+        assert re.search(r"is a netlist .*line \d+: Rleak is no part", " ".join(ending.err.split()))
 
 
 def test_an_overloaded_amplifier_is_refused(cli, edited):
@@ -211,7 +219,7 @@ def test_a_part_of_the_library_that_is_added_between_two_nodes_is_shown(edited, 
     drop = result["head:source"] - result["head:b"]
     assert result["flow:bypass"] == pytest.approx(0.002 * math.sqrt(2 * GRAVITY * drop), rel=1e-4)
     assert result["outflow:b"] == pytest.approx(150 / 3600, rel=1e-5)
-    assert len(result.warnings) == 1
+    assert not result.warnings
 
 
 def test_a_transient_may_stand_beside_the_operating_point_and_options_for_printing(edited, loop):
