@@ -126,7 +126,8 @@ class Reading:
             if link.area:
                 values[f"velocity:{name}"] = flow / link.area
         # Another device, such as a voltage source, may fix a head as well as a reservoir does.
-        wired = [self._read.outline.nodes.get(net) for net in self._read.wiring.other_nets - {GROUND}]
+        others = self._read.wiring.other_nets - {GROUND} if self._read.wiring.parts else ()
+        wired = [self._read.outline.nodes.get(net) for net in others]
         fed = system.graph.solved(status).joined([*system.reservoir, *system.tank, *filter(None, wired)])
         undefined = {name: np.ones(1, bool) for name in self._nodes if name not in fed}
         signals = _recorded(system, values)

@@ -71,7 +71,7 @@ class Outline:
                     (legend.nodes if kind == "head" else legend.links).pop(name, None)
         # The parts say anew what is at each node, unless another device is there that may be its store.
         for net, name in legend.nets.items():
-            if net and net not in wiring.other_nets:
+            if net and net not in wiring.other_nets and net not in wiring.sources:
                 legend.nodes[name].kind = "junction"
 
     def _node(self, net: str) -> str:
