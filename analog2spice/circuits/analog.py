@@ -51,8 +51,6 @@ class Analog(Circuit):
     joints: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
     # A flat netlist has no subcircuits, and holds each link's flow on a node, at so many m³/s to the volt.
     flow_per_volt: float | None = None
-    # The iterations after which Newton's method is stopped, where it is not left to converge.
-    stopped_after: int = 0
 
     @property
     def is_flat(self) -> bool:

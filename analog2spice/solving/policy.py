@@ -131,8 +131,12 @@ def _name_the_cause(circuit: Analog, failure: Stalled | NoSteadyState) -> None:
             with suppress(Stalled):
                 earlier = convergence.cut_short(convergence.with_looser_tolerances(circuit), stop)
                 alerts(circuit, _checked(earlier).traces)
-    elif not convergence.balance_decides(circuit):
+    else:
         # The balance of the last iterate shows which laws Newton's method could not satisfy.
-        start = build_direct(Model(starting_system(circuit.system)))
-        with suppress(NoSteadyState, Stalled):
-            _checked(convergence.stopped_at(start, convergence.ATTEMPT_ENDS[-1]))
+        start = circuit if circuit.system.is_steady else build_direct(Model(starting_system(circuit.system)))
+        try:
+            _checked(convergence.stopped_at_last_iterate(start))
+        except OutOfBalance as fault:
+            raise OutOfBalance(f"{fault}. Before that, {failure}") from None
+        except (NoSteadyState, Stalled):
+            return

@@ -109,19 +109,11 @@ OF_A_CIRCUIT: list[Remedy[Analog]] = [
         lambda circuit, _: convergence.with_looser_tolerances(circuit),
     ),
     Remedy(
-        "ngspice found no steady state",
-        "stop Newton's method after a set number of iterations",
-        "Round-off behind closed links can keep a good answer from converging; the balance then judges it.",
-        (NoSteadyState, OutOfBalance),
-        lambda circuit, failure: convergence.stopped_later(circuit, isinstance(failure, NoSteadyState)),
-        most_uses=len(convergence.ATTEMPT_ENDS),
-    ),
-    Remedy(
         "the steady state was out of balance or not found",
         "choose pivots more strictly",
         "That is slower, but leaves less round-off in zones behind closed links.",
         (NoSteadyState, OutOfBalance),
-        lambda circuit, _: None if circuit.stopped_after else convergence.with_stricter_pivots(circuit),
+        lambda circuit, _: convergence.with_stricter_pivots(circuit),
     ),
 ]
 
@@ -139,7 +131,7 @@ OF_A_PERIOD: list[Remedy[float]] = [
     Remedy(
         "the breakdown flag stopped a run in which nothing had broken down",
         "hold the flag for longer before it stops the run",
-        "A head can be absurd for a moment, while one link has closed and another has yet to open.",
+        "A head can be absurd with no demand cut off, as behind a constant-power pump that is shut in.",
         (FalseBreakdown,),
         lambda seconds, _: 30 * seconds,
         most_uses=100,

@@ -58,3 +58,18 @@ def test_the_inertia_that_a_stalled_pump_is_given_is_reported_and_reaches_the_re
 def test_a_rigid_network_in_which_nothing_can_shut_runs_at_once(seed):
     result = simulate(System(**looped(seed, duration=20, tank=True)))
     assert (result.attempts, result.time[-1]) == ([], 20)
+
+
+def test_a_period_goes_on_past_a_constant_power_pump_that_is_shut_in():
+    """Its head is then absurd, as behind a demand that is cut off, but nothing has broken down."""
+    system = System(
+        simulation={"extended": True, "duration": "3 h", "output_step": "1 h"},
+        reservoir={"well": {"head": 0}, "top": {"head": 20}},
+        junction={"station": {}},
+        pump={"p": {"from": "well", "to": "station", "power": 998.2 * 9.80665 * 0.1 * 25}},
+        pipe={"main": {"from": "station", "to": "top", **MAIN}},
+        control=[{"time": f"{hour} h", "link": "main", "set": {"closed": hour == 1}} for hour in (1, 2)],
+    )
+    result = simulate(system)
+    assert "hold the flag" in result.attempts[0].remedy
+    assert result.flow["main"] == pytest.approx([0.1, 0, 0.1, 0.1], abs=1e-4)

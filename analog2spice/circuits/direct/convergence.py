@@ -7,8 +7,8 @@ from analog2spice.circuits.direct.homotopy import with_helpers
 from analog2spice.circuits.direct.numerics import BY_SPARSITY
 from analog2spice.spice.circuit import Device
 
-# The iterations with which each attempt of models/newton.lib ends.
-ATTEMPT_ENDS = (50, 165, 540)
+# The iteration with which the last attempt of models/newton.lib ends.
+_LAST_ITERATION = 540
 
 
 def with_looser_tolerances(circuit: Analog) -> Analog:
@@ -33,28 +33,14 @@ def with_stricter_pivots(circuit: Analog) -> Analog:
     return replace(circuit, analysis=replace(circuit.analysis, options=options))
 
 
-def balance_decides(circuit: Analog) -> bool:
-    """Whether continuity and energy are all that its answer must satisfy. A shaft has its torques too."""
-    return circuit.system.is_steady and not any(law.states for law in circuit.model.links.values())
-
-
-def stopped_later(circuit: Analog, not_converged: bool) -> Analog | None:
-    """The circuit stopped at the end of the helpers' next attempt, if its balance can tell a good answer."""
-    ends = [end for end in ATTEMPT_ENDS if end > circuit.stopped_after]
-    if ends and balance_decides(circuit) and not_converged != bool(circuit.stopped_after):
-        return stopped_at(circuit, ends[0])
-    return None
-
-
-def stopped_at(circuit: Analog, iteration: int) -> Analog:
-    """The circuit with Newton's method stopped after a number of iterations, converged or not."""
+def stopped_at_last_iterate(circuit: Analog) -> Analog:
+    """The circuit with Newton's method stopped where the helpers give up, to show what it cannot satisfy."""
     circuit = with_helpers(circuit)
-    note = f"ngspice's test of convergence is switched off; this keeps it going for {iteration} iterations"
-    stop = Device("Bstop", ("stop", "0"), f"V = 1e30*min(floor(1e9*v(round) + 1.5), {iteration})", note=note)
+    stop = Device("Bstop", ("stop", "0"), f"V = 1e30*min(floor(1e9*v(round) + 1.5), {_LAST_ITERATION})")
     options = circuit.analysis.options | {"vntol": 1e20, "abstol": 1e20}
-    devices = [*(device for device in circuit.devices if device.name != stop.name), stop]
-    analysis = replace(circuit.analysis, options=options)
-    return replace(circuit, devices=devices, analysis=analysis, stopped_after=iteration)
+    return replace(
+        circuit, devices=[*circuit.devices, stop], analysis=replace(circuit.analysis, options=options)
+    )
 
 
 def cut_short(circuit: Analog, stop: float) -> Analog:
