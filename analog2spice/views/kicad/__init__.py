@@ -1,4 +1,4 @@
-"""The direct circuit as a KiCad project, with a symbol for each part of the library."""
+"""KiCad projects: the direct circuit, with a symbol for each part of the library, or the bench computer."""
 
 from analog2spice.views.kicad.project import KicadProject, kicad
 from analog2spice.views.kicad.symbols import symbol_library

@@ -23,26 +23,27 @@ from analog2spice.spice.circuit import Part
 from analog2spice.spice.names import identifier
 from analog2spice.spice.subcircuits import definitions, settings
 from analog2spice.spice.syntax import number
+from analog2spice.system.system import System
+from analog2spice.views.kicad.bench.project import bench_files, bench_run
 from analog2spice.views.kicad.schematic import references, schematic
 from analog2spice.views.kicad.symbols import HELPERS, NICKNAME, library_symbols, symbol_library, symbol_of
-from analog2spice.views.kicad.syntax import GENERATOR
+from analog2spice.views.kicad.syntax import GENERATOR, analysis_cards, library_table
 
 _FITTINGS = ("motor", "emitter", "relief_valve", "air_valve", "check_valve")
 # No supply drives the ground of a simulation.
 _SETTINGS = {"meta": {"version": 1}, "erc": {"rule_severities": {"power_pin_not_driven": "ignore"}}}
-_TABLE = f"""(sym_lib_table
-\t(version 7)
-\t(lib (name "{NICKNAME}") (type "KiCad") (uri "${{KIPRJMOD}}/{NICKNAME}.kicad_sym") (options "") (descr ""))
-)
-"""
 
 
 @dataclass(frozen=True, repr=False)
 class KicadProject:
-    """`files` holds the text of each file by its name. The schematic is `name`.kicad_sch."""
+    """`files` holds the text of each file by its name. The schematic is `name`.kicad_sch.
+
+    `warnings` are those of the bench computer's run, such as that its parts cause a large error.
+    """
 
     name: str
     files: dict[str, str]
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<KicadProject {self.name!r}: {', '.join(self.files)}>"
@@ -57,13 +58,35 @@ class KicadProject:
         return write_files(folder, {name: text for name, text in self.files.items() if name not in kept})
 
 
-def kicad(system: SystemOrPath, name: str | None = None) -> KicadProject:
+def kicad(
+    system: SystemOrPath, name: str | None = None, *, circuit: str | None = None, parts: str | None = None
+) -> KicadProject:
     """The system's direct circuit as a KiCad project. `name` is by default that of the system's file.
 
+    With `circuit="opamp"` and `parts="bench"`, it is the bench computer, ready for a board.
     The circuit is run first, so that the schematic holds whatever it needs to converge.
     """
     name = name or (Path(system).stem if isinstance(system, str | PathLike) else "system")
     name, system = re.sub(r"[^\w .-]|^\.", "_", name), as_system(system)
+    if _is_bench(system, circuit, parts):
+        result = bench_run(system)
+        return KicadProject(name, bench_files(result, name), tuple(result.warnings))
+    return KicadProject(name, _direct_files(system, name))
+
+
+def _is_bench(system: System, circuit: str | None, parts: str | None) -> bool:
+    """A file's own `circuit` does not count: without being asked for another, this draws the direct one."""
+    circuit = (circuit or ("direct" if parts in (None, "ideal") else "opamp")).strip().lower()
+    parts = (parts or (system.simulation.parts if circuit == "opamp" else "ideal")).strip().lower()
+    if (circuit, parts) not in (("direct", "ideal"), ("opamp", "bench")):
+        raise InputError(
+            f"there is no KiCad schematic of the circuit {circuit!r} with the parts {parts!r}; "
+            "use --circuit direct, or --circuit opamp --parts bench"
+        )
+    return circuit == "opamp"
+
+
+def _direct_files(system: System, name: str) -> dict[str, str]:
     _check_size(len(system.links), "links", MOST_LINKS_IN_SUBCIRCUITS)
     circuit = simulate(system, "direct", "ideal")._circuit
     assert circuit is not None
@@ -74,7 +97,7 @@ def kicad(system: SystemOrPath, name: str | None = None) -> KicadProject:
     files = {
         f"{name}.kicad_sch": schematic(circuit, name, library_symbols() | own, list(_directives(circuit))),
         f"{name}.kicad_pro": json.dumps(_SETTINGS, indent=2) + "\n",
-        "sym-lib-table": _TABLE,
+        "sym-lib-table": library_table(NICKNAME),
         f"{NICKNAME}.kicad_sym": symbol_library(own.values()),
     }
     files |= {
@@ -87,7 +110,7 @@ def kicad(system: SystemOrPath, name: str | None = None) -> KicadProject:
         text = "\n\n".join([f"* The parts that {LIBRARY} lacks.", *definitions(parts), *inner]) + "\n"
         # In some locales, KiCad reads nothing of a library with other letters, even in a comment.
         files[own_library] = text.encode("ascii", "backslashreplace").decode()
-    return KicadProject(name, files)
+    return files
 
 
 def _check_size(count: int, things: str, most: int) -> None:
@@ -112,7 +135,7 @@ def _look(part: Part, circuit: Analog) -> str:
 
 def _directives(circuit: Analog) -> Iterator[str]:
     """KiCad puts these after the libraries of the symbols, so that they overrule what all parts share."""
-    analysis, renamed = circuit.analysis, references(circuit)
+    renamed = references(circuit)
     if not any(part.subcircuit in library_symbols() for part in circuit.parts):
         yield f".include {LIBRARY}"
     values = {name: value for name, value in circuit.parameters.items() if name not in circuit.formulas}
@@ -121,7 +144,4 @@ def _directives(circuit: Analog) -> Iterator[str]:
     for net, value in circuit.nodesets.items():
         part, _, inner = net.partition(".")
         yield f".nodeset v({f'{renamed[part[1:]]}.{inner}' if inner else f'/{net}'})={number(value)}"
-    options = (f"{key}={v if isinstance(v, str) else number(v)}" for key, v in analysis.options.items())
-    yield " ".join([".options", *options])
-    step = number(analysis.max_step)
-    yield f".tran {step} {number(analysis.stop)} 0 {step}" if analysis.stop else ".op"
+    yield from analysis_cards(circuit.analysis)

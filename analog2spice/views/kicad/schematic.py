@@ -69,14 +69,27 @@ class Sheet:
     ) -> None:
         self.used[symbol.name] = symbol
         model = symbol.model and symbol.model | {"Sim.Params": settings}
-        path = f'(path "/{self.root}" (reference {quoted(reference)}) (unit 1))'
         self.add(
             f"symbol (lib_id {quoted(f'{NICKNAME}:{symbol.name}')})",
             f"(at {mm(*at)} 0){' (mirror y)' * mirrored} (unit 1)",
             "(exclude_from_sim no) (in_bom yes) (on_board yes) (dnp no)",
             *symbol.fields(reference, value, *at, model),
-            f"(instances (project {quoted(self.name)} {path}))",
+            self.instance(reference),
         )
+
+    def instance(self, reference: str, unit: int = 1) -> str:
+        path = f'(path "/{self.root}" (reference {quoted(reference)}) (unit {unit}))'
+        return f"(instances (project {quoted(self.name)} {path}))"
+
+    def file(self, paper: str, symbols: Sequence[str]) -> str:
+        members = (
+            f'(uuid "{self.root}") (paper {paper})',
+            f"(title_block (title {quoted(self.name)}))",
+            form("lib_symbols", *symbols),
+            *self.items,
+            '(sheet_instances (path "/" (page "1")))',
+        )
+        return form(f"kicad_sch {HEADING}", *members) + "\n"
 
 
 def references(circuit: Analog) -> dict[str, str]:
@@ -103,17 +116,7 @@ def schematic(circuit: Analog, name: str, symbols: Mapping[str, Symbol], directi
     size = MM_PER_PIXEL * (right + _MARGIN), MM_PER_PIXEL * (bottom + 50 + LEADING * len(directives) + _FOOT)
     fitted = [math.ceil(max(pair)) for pair in zip(size, _A4, strict=True)]
     paper = '"A4"' if fitted == _A4 else '"User" {} {}'.format(*fitted)
-    return (
-        form(
-            f"kicad_sch {HEADING}",
-            f'(uuid "{sheet.root}") (paper {paper})',
-            f"(title_block (title {quoted(name)}))",
-            form("lib_symbols", *(symbol.text(f"{NICKNAME}:") for symbol in sheet.used.values())),
-            *sheet.items,
-            '(sheet_instances (path "/" (page "1")))',
-        )
-        + "\n"
-    )
+    return sheet.file(paper, [symbol.text(f"{NICKNAME}:") for symbol in sheet.used.values()])
 
 
 def _room(part: Part, symbol: Symbol) -> Box:

@@ -1,5 +1,7 @@
 """KiCad's S-expressions. Lengths come in as a drawing's pixels, five to one step of KiCad's grid."""
 
+from analog2spice.spice.circuit import Analysis
+from analog2spice.spice.syntax import number
 from analog2spice.version import __version__
 from analog2spice.views.schematics.figure import WATER, WHITE, Disc, Item, Label
 from analog2spice.views.schematics.lettering import legible
@@ -45,8 +47,24 @@ def effects(*, justify: str = "", hidden: bool = False, bold: bool = False, size
     return form("effects", font, justify and f"(justify {justify})", "(hide yes)" * hidden)
 
 
-def field(name: str, value: str, x: float = 0, y: float = 0, look: str = effects(hidden=True)) -> str:
-    return form(f"property {quoted(name)} {quoted(value)}", f"(at {mm(x, y)} 0)", look)
+def field(
+    name: str, value: str, x: float = 0, y: float = 0, look: str = effects(hidden=True), angle: int = 0
+) -> str:
+    return form(f"property {quoted(name)} {quoted(value)}", f"(at {mm(x, y)} {angle})", look)
+
+
+def library_table(nickname: str) -> str:
+    """The text of sym-lib-table, for a project with one symbol library of its own."""
+    uri = f"${{KIPRJMOD}}/{nickname}.kicad_sym"
+    entry = f'(lib (name "{nickname}") (type "KiCad") (uri "{uri}") (options "") (descr ""))'
+    return f"(sym_lib_table\n\t(version 7)\n\t{entry}\n)\n"
+
+
+def analysis_cards(analysis: Analysis) -> list[str]:
+    options = (f"{key}={v if isinstance(v, str) else number(v)}" for key, v in analysis.options.items())
+    step = number(analysis.max_step)
+    run = f".tran {step} {number(analysis.stop)} 0 {step}" if analysis.stop else ".op"
+    return [" ".join([".options", *options]), run]
 
 
 def graphic(item: Item) -> str:

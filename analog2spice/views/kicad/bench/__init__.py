@@ -1,0 +1,1 @@
+"""The bench computer as a schematic from which a board can be laid out."""
