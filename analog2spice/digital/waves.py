@@ -21,7 +21,7 @@ class Friction:
     """The loss of a whole line and its slope, at `counts` flows for each of the network's lines."""
 
     def __init__(self, network: Network, counts: Sequence[int]) -> None:
-        losses = (line.stretch.loss() for _, line in network.lines)
+        losses = [line.stretch.loss() for _, line in network.lines]
         line_of_point = np.repeat(np.arange(len(counts)), counts)
         self._groups = []
         for kernel, lines, inputs in grouped(losses, {FLOW.name}):

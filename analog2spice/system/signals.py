@@ -38,6 +38,7 @@ class Signal(str):
     Plain text is for users, files and the keys of a result. Parse it where it comes in, and pass this on.
     """
 
+    __slots__ = ("element", "kind")
     kind: str
     element: str
 

@@ -28,9 +28,9 @@ def _text(term: Term) -> str:
 
 def _fold(expr: Expr, known: dict[str, Term]) -> Term:
     op = expr.op
-    if expr.is_constant:
+    if op is ops.CONSTANT:
         return expr.data, ""
-    if expr.is_variable and expr.name in known:
+    if op is ops.VARIABLE and expr.name in known:
         return known[expr.name]
     if not expr.args:
         raise NotPlain
@@ -38,7 +38,7 @@ def _fold(expr: Expr, known: dict[str, Term]) -> Term:
     if op is ops.MUL:
         other, more = _fold(expr.args[1], known)
         return factor * other, f"{text}*{more}" if text and more else text or more
-    if expr.is_named:
+    if op is ops.NAMED:
         return first
     if op is ops.SHAPE:
         return _fold(expr.data, {SHAPE_INPUT.name: first})

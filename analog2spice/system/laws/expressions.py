@@ -107,7 +107,7 @@ class Expr:
 
 
 def _is(expr: Expr, value: float) -> bool:
-    return expr.is_constant and not expr.name and expr.data == value and not isinstance(expr.data, Formula)
+    return expr.op is ops.CONSTANT and not expr.name and expr.data == value and type(expr.data) is not Formula
 
 
 def as_expr(operand: Operand) -> Expr:

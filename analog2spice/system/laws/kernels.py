@@ -7,7 +7,7 @@ Its source is made of the formulas in `operators` and of numbered names, so no t
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Container, Hashable, Iterable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, cast
@@ -81,20 +81,46 @@ class _Recorder:
 
 
 def grouped(
-    exprs: Iterable[Expr], unknowns: Container[str] = ()
+    exprs: Sequence[Expr], unknowns: Container[str] = ()
 ) -> Iterator[tuple[Kernel, list[int], list[Any]]]:
     """For each group that differs only in its constants: the kernel, the members' indices, and the inputs.
 
-    Each constant among the inputs is an array with an entry for each member.
+    Each constant among the inputs is an array with an entry for each member. Only one member's steps are
+    recorded, as that takes four times as long as comparing forms.
     """
-    groups: dict[tuple[Any, ...], dict[int, tuple[Input, ...]]] = defaultdict(dict)
+    groups: dict[tuple[Hashable, ...], dict[int, list[float]]] = defaultdict(dict)
     for index, expr in enumerate(exprs):
-        kernel, inputs = kernel_of(expr, unknowns)
-        varying = [each if isinstance(each, str | Schedule) else None for each in inputs]
-        groups[kernel, *varying][index] = tuple(inputs)
-    for (kernel, *varying), members in groups.items():
-        columns = zip(varying, zip(*members.values(), strict=True), strict=True)
-        yield kernel, list(members), [source or np.array(column) for source, column in columns]
+        form: list[Hashable] = []
+        constants: list[float] = []
+        _flatten(expr, form, constants)
+        groups[tuple(form)][index] = constants
+    for members in groups.values():
+        indices, columns = list(members), list(zip(*members.values(), strict=True))
+        # Equal constants become one node, so that what is worked out from them twice is one step.
+        nodes = {column: Expr(ops.CONSTANT, (), np.array(column)) for column in columns}
+        kernel, inputs = kernel_of(_refilled(exprs[indices[0]], map(nodes.__getitem__, columns)), unknowns)
+        yield kernel, indices, inputs
+
+
+def _flatten(expr: Expr, form: list[Hashable], constants: list[float]) -> None:
+    op = expr.op
+    form.append(expr.name if op is ops.VARIABLE else op)
+    if op is ops.CONSTANT:
+        constants.append(expr.data)
+    elif op is ops.SHAPE:
+        _flatten(expr.data, form, constants)
+    elif expr.data is not None:
+        form.append(expr.data)
+    for arg in expr.args:
+        _flatten(arg, form, constants)
+
+
+def _refilled(expr: Expr, constants: Iterator[Expr]) -> Expr:
+    """The expression with other constants, which come in the order of `_flatten`."""
+    if expr.is_constant:
+        return next(constants)
+    data = _refilled(expr.data, constants) if expr.op is ops.SHAPE else expr.data
+    return Expr(expr.op, tuple(_refilled(arg, constants) for arg in expr.args), data, expr.name)
 
 
 def _compiled(kernel: Kernel, arrays: bool) -> Function:
