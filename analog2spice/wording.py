@@ -17,9 +17,21 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     return f"did you mean {by_lower[close[0]]!r}?" if close else ""
 
 
+def no_such(kind: str, name: str, known: Iterable[str]) -> str:
+    return f"there is no {kind} {name!r}; {nearest(name, known) or 'check the name'}"
+
+
 def listed(names: Sequence[str], most: int = 5) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(map(repr, names[:most])) + more
+    return first_few([repr(name) for name in names], most)
+
+
+def first_few(texts: Sequence[str], most: int, between: str = ", ", last: str = " and ") -> str:
+    return between.join(texts[:most]) + (f"{last}{len(texts) - most} more" if texts[most:] else "")
+
+
+def printable(text: str) -> str:
+    """A user's text on one line, with a space for each character that cannot be shown."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def hours_and_minutes(seconds: float) -> str:

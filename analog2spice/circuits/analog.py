@@ -64,6 +64,11 @@ class Analog(Circuit):
     def context(self) -> Context:
         return self.model.context
 
+    @property
+    def real_step(self) -> float:
+        """The longest time step, in the system's own seconds."""
+        return self.analysis.max_step / self.analysis.time_scale
+
     def readings(self, vectors: Mapping[str, Array]) -> Readings:
         """Tables about the circuit itself in a run, such as each tube's operating point."""
         return {}

@@ -207,7 +207,7 @@ def fastest_oscillation(system: Network, context: Context) -> float:
     """An estimate of ω: each tank or air chamber against the pipes that meet it."""
     mobility: dict[str, float] = defaultdict(float)
     for pipe in system.pipe.values():
-        for end in (pipe.from_, pipe.to):
+        for end in pipe.ends:
             mobility[end] += 1 / pipe.inertance(system.fluid)
     absolute_head = context.typical_head + system.fluid.atmospheric_head
     storage = {name: tank.surface for name, tank in system.tank.items()}

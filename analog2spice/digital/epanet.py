@@ -96,7 +96,7 @@ def _check_valves(system: System) -> None:
             for name, valve in system.valve.items()
             if valve.type == kind and valve.sensed and not valve.closed
         }
-        ends = [end for valve in valves.values() for end in (valve.from_, valve.to)]
+        ends = [end for valve in valves.values() for end in valve.ends]
         if joined := [name for name, valve in valves.items() if ends.count(valve.sensed) > 1]:
             raise NoReference(f"it cannot solve {kind.upper()} {listed(joined)}, which adjoins another")
 

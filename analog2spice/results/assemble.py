@@ -17,7 +17,7 @@ from analog2spice.results.reading.envelope import envelope
 from analog2spice.results.reading.period import period_alerts, summarise
 from analog2spice.results.reading.ratings import judged
 from analog2spice.results.reading.shut_off import shut_off, shut_off_alerts, steady_shut_off, without_leaks
-from analog2spice.results.reading.traces import Run, Traces, sampled, without_glitches
+from analog2spice.results.reading.traces import Run, Traces, sampled, with_pressures, without_glitches
 from analog2spice.results.result import Attempt, Extremes, Result
 from analog2spice.system.laws.evaluation import Array, evaluate
 from analog2spice.system.model import Model
@@ -52,22 +52,13 @@ def assemble(
         traces = meaningful(model, traces, breakdown)
         time = np.array(system.simulation.output_times())
         time = time[time <= breakdown.time] if breakdown else time
-        undefined = {
-            name: shut[: len(time)]
-            for name, shut in shut_off(circuit, traces).items()
-            if shut[: len(time)].any()
-        }
+        until_then = {name: shut[: len(time)] for name, shut in shut_off(circuit, traces).items()}
+        undefined = {name: shut for name, shut in until_then.items() if shut.any()}
         warnings += [breakdown.warning] if breakdown else []
         warnings += [*alerts(circuit, traces, undefined), *period_alerts(model, traces, undefined)]
         warnings += shut_off_alerts(circuit, traces, undefined)
         warnings += throttling_alerts(model, traces)
-        levels = {
-            f"level:{name}": traces.values[f"head:{name}"] - tank.elevation
-            for name, tank in system.tank.items()
-        }
-        raw = _recorded(
-            model, levels | traces.values | model.context.pressures(traces.values) | _outflows(model, traces)
-        )
+        raw = _recorded_traces(model, traces)
         signals = {key: np.interp(time, traces.time, trace) for key, trace in raw.items()}
         extremes = {key: _first_extremes(traces.time, trace) for key, trace in raw.items()}
         period = summarise(model, traces, undefined, breakdown)
@@ -77,9 +68,7 @@ def assemble(
         undefined = shut_off(circuit, traces)
         warnings += shut_off_alerts(circuit, traces, undefined)
         time = np.array(system.simulation.output_times())
-        raw = _recorded(
-            model, traces.values | model.context.pressures(traces.values) | _outflows(model, traces)
-        )
+        raw = _recorded_traces(model, traces)
         signals = {key: sampled(traces.time, trace, time) for key, trace in raw.items()}
         extremes = {key: extremes_of(traces.time, raw[key], time, signals[key]) for key in signals}
     warnings += audit(circuit, traces, refuse)
@@ -117,14 +106,15 @@ def _recorded(model: Model, values: dict[str, Any]) -> dict[str, Any]:
     return {key: values[key] for key in record}
 
 
-def _outflows(model: Model, traces: Traces) -> dict[str, Array]:
-    """What leaves at each node where that depends on the pressure."""
-    return {
+def _recorded_traces(model: Model, traces: Traces) -> dict[str, Array]:
+    """With what leaves at each node where that depends on the pressure."""
+    outflows = {
         f"outflow:{name}": evaluate(law.demand, traces.values | {"time": traces.time})
         + sum(traces.values[outlet_key(name, outlet.name)] for outlet in law.outlets)
         for name, law in model.nodes.items()
         if law.outlets
     }
+    return _recorded(model, with_pressures(model, traces).values | outflows)
 
 
 def _steady_extras(model: Model, values: Mapping[str, float]) -> dict[str, float]:

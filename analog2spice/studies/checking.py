@@ -78,9 +78,9 @@ def judge_of(
 def refined(result: Result) -> Result:
     """The second run: half the step and twice the sections show how far the answer depends on them."""
     assert result._circuit is not None
-    analysis, joints = result._circuit.analysis, result._circuit.joints
+    step, joints = result._circuit.real_step, result._circuit.joints
     changes = {
-        "simulation": {"max_step": analysis.max_step / analysis.time_scale / 2},
+        "simulation": {"max_step": step / 2},
         "pipe": {name: {"sections": 2 * (len(between) + 1)} for name, between in joints.items()},
     }
     with repeating(result._circuit):

@@ -27,7 +27,7 @@ from analog2spice.system.model import Model
 from analog2spice.system.network.elastic import ElasticPipes
 from analog2spice.system.signals import parse
 from analog2spice.system.system import System
-from analog2spice.wording import nearest
+from analog2spice.wording import no_such
 
 # Neighbouring frequencies are then 0.23 % apart, and `_resonances` interpolates between them.
 _POINTS_PER_DECADE = 1000
@@ -106,7 +106,7 @@ def response(
     source = node if source is None else source
     for name in (node, source):
         if name not in system.nodes:
-            raise InputError(f"there is no node {name!r}; {nearest(name, system.nodes) or 'check the name'}")
+            raise InputError(no_such("node", name, system.nodes))
         if name in system.reservoir:
             raise InputError(f"{name!r} is a reservoir, whose head no flow can move; name another node")
     with supervised(time_limit, progress):

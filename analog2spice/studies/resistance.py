@@ -24,10 +24,11 @@ from analog2spice.system.elements.node import TappedNode
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.laws.expressions import as_expr
 from analog2spice.system.model import Model
+from analog2spice.system.network.supply import nodes_with_outlets
 from analog2spice.system.signals import parse
 from analog2spice.system.steady_controls import steady_system
 from analog2spice.system.system import System
-from analog2spice.wording import listed, nearest
+from analog2spice.wording import listed, no_such
 
 _MOST_REMARKS = 5
 
@@ -91,7 +92,7 @@ def curve(
     """
     system = as_system(system)
     pump = _chosen_pump(system, pump, node)
-    out_of, into = (None, node) if pump is None else (system.pump[pump].from_, system.pump[pump].to)
+    out_of, into = (None, node) if pump is None else system.pump[pump].ends
     assert into is not None
     _check_return_path(system, pump, node, [into] if out_of is None else [out_of, into])
     warnings = list(system.notes)
@@ -134,7 +135,7 @@ def _chosen_pump(system: System, pump: str | None, node: str | None) -> str | No
         return next(iter(system.pump))
     for kind, name, names in (("pump", pump, list(system.pump)), ("node", node, list(system.nodes))):
         if name is not None and name not in names:
-            raise InputError(f"there is no {kind} {name!r}; {nearest(name, names) or 'check the name'}")
+            raise InputError(no_such(kind, name, names))
     return pump
 
 
@@ -142,7 +143,7 @@ def _check_return_path(system: System, pump: str | None, node: str | None, ends:
     """The swept flow needs a reservoir, tank or outlet to take it. Otherwise the demands alone set it."""
     free = [name for name in system.sources if name != node]
     if pump:
-        free += [name for name, at in system.nodes.items() if isinstance(at, TappedNode) and at.has_outlets]
+        free += nodes_with_outlets(system)
     shut = [name for name, link in system.links.items() if name == pump or link.closed]
     reached = system.graph.without(shut).joined(free)
     if stranded := [name for name in ends if name not in reached]:
@@ -158,9 +159,9 @@ def _without_feed(system: System, name: str, start: dict[str, float]) -> tuple[f
     if isinstance(node, TappedNode) and node.fixed_head is None:
         inflow = max(-node.demand.at(0), 0.0)
     else:
-        links = {key: link for key, link in system.links.items() if name in (link.from_, link.to)}
-        inflow = sum(start[f"flow:{key}"] * (1 if link.from_ == name else -1) for key, link in links.items())
-        floor = min(system.end_elevations(link)[link.to == name] for link in links.values())
+        inflows = system.graph.inflows(name)
+        inflow = -sum(sign * start[f"flow:{link}"] for link, sign in inflows)
+        floor = min(system.end_elevations(system.links[link])[sign > 0] for link, sign in inflows)
         # The feed stays in the system, so that the demands which it serves do not count as cut off.
         junction = {"elevation": floor, "demand": -max(inflow, 0.0)}
         system = system.with_tables({node.kind: {name: None}, "junction": {name: junction}})

@@ -12,12 +12,13 @@ from numbers import Real
 from types import MappingProxyType
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, PlainValidator
+from pydantic import AfterValidator, BeforeValidator, PlainValidator
 
 from analog2spice.errors import InputError
 from analog2spice.system.patterns import DAY, Patterned, Recurring
 from analog2spice.system.records import RECORD_POINTS, thinned
 from analog2spice.system.schedule import Schedule
+from analog2spice.system.signals import quantity_of
 from analog2spice.system.units.parsing import example, nominal_size_in_units, to_si
 from analog2spice.system.units.spaces import plain_spaces
 from analog2spice.wording import nearest
@@ -95,17 +96,19 @@ def names_a_csv(value: Any) -> bool:
     )
 
 
+def as_pairs(value: Any) -> Sequence[Any]:
+    """The rows of a list or an array, if each is a pair, and otherwise none."""
+    rows = value.tolist() if hasattr(value, "tolist") else value
+    is_list = isinstance(rows, list | tuple)
+    return rows if is_list and all(isinstance(row, list | tuple) and len(row) == 2 for row in rows) else ()
+
+
 def read_points(
     value: Any, names: str, read_x: Callable[[Any], float], read_y: Callable[[Any], float]
 ) -> Points:
     if names_a_csv(value):
         raise ValueError("a CSV is read only for a system file, --set or load(); here, give the pairs")
-    rows = value.tolist() if hasattr(value, "tolist") else value
-    if not (
-        isinstance(rows, list | tuple)
-        and rows
-        and all(isinstance(row, list | tuple) and len(row) == 2 for row in rows)
-    ):
+    if not (rows := as_pairs(value)):
         raise ValueError(f"expected a list of [{names}] pairs")
     if len(rows) > MAX_POINTS:
         raise ValueError(f"may hold at most {MAX_POINTS:,} points, not {len(rows):,}")
@@ -237,6 +240,11 @@ def read_signal_value(value: Any, quantity: str) -> float:
     return read_number(value, quantity)
 
 
+def _read_signal(text: str) -> str:
+    quantity_of(text)
+    return text
+
+
 def _read_count(value: Any) -> int:
     count = read_number(value, "number", "positive")
     if count != int(count) or count > MAX_COUNT:
@@ -244,6 +252,7 @@ def _read_count(value: Any) -> int:
     return int(count)
 
 
+SignalName = Annotated[str, AfterValidator(_read_signal)]
 Count = Annotated[int, PlainValidator(_read_count)]
 Number = Annotated[float, measured("number")]
 Positive = Annotated[float, measured("number", "positive")]

@@ -91,9 +91,8 @@ class Model:
 
     def _extend(self) -> None:
         self.switches = switches(self.given._actions, self.given, self.system, self.context)
-        ends = self.system.tank.keys()
         for name, link in self.system.links.items():
-            if name in self.switches or link.from_ in ends or link.to in ends:
+            if name in self.switches or self.system.tank.keys() & link.ends:
                 self.links[name] = self.period_law(name, lambda state: state.law(self.context))
         followed = {signal for placed in self.placed() for signal in placed.law.references()}
         for name in self.system.pattern:

@@ -19,13 +19,14 @@ from analog2spice.system.tables import Table, keys_of
 from analog2spice.system.tariff import Tariff
 from analog2spice.system.units.parsing import to_si
 from analog2spice.system.units.quantities import QUANTITIES
+from analog2spice.wording import printable
 
 _WIDTH = 100
 
 
 def toml_text(given: Mapping[str, Any], system: Network) -> str:
     """Values keep the form in which they were `given`. Remarks made while reading become comments."""
-    remarks = ["# " + "".join(c if c.isprintable() else " " for c in note) for note in system.notes]
+    remarks = ["# " + printable(note) for note in system.notes]
     lines = _table(dict(given, notes=None), type(system), (), system)
     return "\n".join([*remarks, *lines]).strip("\n") + "\n"
 

@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator
 from analog2spice.results.output.tables import heading
 from analog2spice.system.system import System
 from analog2spice.views.fonts import add_fallback_fonts
+from analog2spice.wording import printable
 
 _LONGEST_LABEL = 90
 _DAY = 86400
@@ -22,7 +23,7 @@ _HOUR_STEPS = (0.1, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48)
 
 def literal(text: str) -> str:
     """Users' text as matplotlib will draw it unchanged: a pair of $ would start a formula."""
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    text = printable(text)
     if len(text) > _LONGEST_LABEL:
         text = text[: _LONGEST_LABEL - 1] + "…"
     # A legend leaves out a label that starts with an underscore.

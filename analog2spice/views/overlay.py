@@ -11,7 +11,7 @@ from analog2spice.results.output.tables import heading, unit_of
 from analog2spice.results.verdict.comparison import Comparison, decisive, ranked
 from analog2spice.results.verdict.comparison_text import judged_rows, outcome, point_rows
 from analog2spice.system.signals import by_kind
-from analog2spice.views.figures import legend_beside, literal, png, stacked, time_axis
+from analog2spice.views.figures import legend_beside, literal, png, signal_panels, stacked, time_axis
 
 _MOST_PANELS = 6
 
@@ -30,14 +30,13 @@ def _transient(comparison: Comparison) -> Figure:
     result, found = comparison.result, comparison.differences
     assert result.time is not None and comparison._time is not None
     keys = ranked(comparison)[:_MOST_PANELS]
-    figure, panels = stacked(result.system.title, len(keys), height=2.1 if len(keys) > 2 else 3.2)
+    figure, panels = signal_panels(result.system, keys)
     for panel, key in zip(panels, keys, strict=True):
         size, expected = unit_of(result.system, key)[1], comparison._expected[key]
         given = ~np.isnan(expected)
         panel.plot(result.time, comparison._found[key] / size, linewidth=1.6, label="circuit")
         style, name = "--" if given.sum() > 30 else "o", literal(comparison.reference[:40])
         panel.plot(comparison._time[given], expected[given] / size, style, linewidth=1.2, label=name)
-        panel.set_ylabel(literal(heading(result.system, key)), fontsize=9)
         panel.set_xlim(0, result.time[-1])
         if comparison.collapse_time is not None:
             panel.axvspan(

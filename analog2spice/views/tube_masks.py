@@ -8,6 +8,7 @@ from html import escape
 import numpy as np
 
 from analog2spice.circuits.tube.mask import GRID_VOLTS_PER_INCH, HALF_WIDTH, Mask
+from analog2spice.wording import printable
 
 # The drawing's unit is a hundredth of an inch.
 _INCH = 100
@@ -89,5 +90,4 @@ def _line(x1: float, y1: float, x2: float, y2: float, colour: str, width: float 
 
 
 def _text(x: float, y: float, text: str, attributes: str = "") -> str:
-    shown = escape("".join(letter if letter.isprintable() else " " for letter in text))
-    return f'<text x="{x:.2f}" y="{y:.2f}" {attributes}>{shown}</text>'
+    return f'<text x="{x:.2f}" y="{y:.2f}" {attributes}>{escape(printable(text))}</text>'

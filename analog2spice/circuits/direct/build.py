@@ -22,7 +22,7 @@ from analog2spice.spice.names import Names
 from analog2spice.spice.subcircuits import share_definitions
 from analog2spice.system.elements.pipe import Pipe
 from analog2spice.system.elements.subcircuit import SubcircuitLink
-from analog2spice.system.laws.law import RUNNING
+from analog2spice.system.laws.law import RUNNING, LinkLaw
 from analog2spice.system.model import Model
 
 # Above this many links nobody reads the netlist part by part, and ngspice loads bare lines far faster.
@@ -86,24 +86,8 @@ def build_direct(
         writer.declare(link_law.states)
         if isinstance(link, Pipe) and name in lines.reaches:
             probe = write_elastic(writer, link, sections, make_friction, linearise_at is not None)
-        elif (
-            make_friction
-            and isinstance(link, Pipe)
-            and context.analysis.switches_links
-            and (gate := gate_of(model, name))
-        ):
-            probe = write_gated(writer, link, gate, make_friction)
-        elif (
-            make_friction
-            and isinstance(link, Pipe)
-            and not context.analysis.switches_links
-            and (direction := link.direction(context)) is not None
-        ):
-            probe = write_friction(
-                writer, link.open_law(context), ("inlet", "outlet"), direction, "", make_friction
-            )
         else:
-            probe = write_branch(writer, link_law, "inlet", "outlet")
+            probe = _write_link(writer, link_law, make_friction if isinstance(link, Pipe) else None)
         writer.offer_flow(f"flow:{name}", probe)
         write_stores(writer, link_law.states, linearise_at)
         writer.meter(link_law.outputs)
@@ -125,6 +109,19 @@ def build_direct(
     if not flat:
         share_definitions(circuit.parts, library)
     return with_needed_helpers(circuit, flat, tubes=make_friction is not None)
+
+
+def _write_link(writer: PartWriter, law: LinkLaw, make_friction: FrictionMaker | None) -> Probe:
+    """Any link but an elastic pipe. A friction that is made elsewhere is parted from its law."""
+    model, name, ends = writer.circuit.model, writer.part.element, ("inlet", "outlet")
+    if make_friction:
+        pipe, context = model.system.pipe[name], model.context
+        if context.analysis.switches_links:
+            if gate := gate_of(model, name):
+                return write_gated(writer, pipe, gate, make_friction)
+        elif (direction := pipe.direction(context)) is not None:
+            return write_friction(writer, pipe.open_law(context), ends, direction, "", make_friction)
+    return write_branch(writer, law, *ends)
 
 
 def _empty_circuit(model: Model, lines: Lines, flat: bool) -> Analog:

@@ -15,17 +15,15 @@ def gate_of(model: Model, name: str) -> LinkLaw | None:
     """All of a pipe's law but its friction. None if one tube cannot make that."""
     context = model.context
     link = model.system.links[name]
-    if {link.from_, link.to} <= model.system.tank.keys():
+    if set(link.ends) <= model.system.tank.keys():
         return None
     switched = model.switches[name].registers.keys() if name in model.switches else set()
     if switched - {"closed"} or model.links[name].balance == context.shut:
         return None
 
     def frictionless(pipe: Link) -> LinkLaw:
-        law, direction = LinkLaw(as_expr(0)), pipe.direction(context)
-        return (
-            shut_law(context) if direction is None else law.one_way(context, direction) if direction else law
-        )
+        direction = pipe.direction(context)
+        return shut_law(context) if direction is None else LinkLaw(as_expr(0)).one_way(context, direction)
 
     return model.period_law(name, frictionless)
 

@@ -82,9 +82,7 @@ def add_breakdown_flag(circuit: Analog, nets: Mapping[str, str]) -> None:
     shutting = (
         link for name, link in model.system.links.items() if model.links[name].balance or link.kind == "valve"
     )
-    ends = dict.fromkeys(
-        end for link in shutting for end in (link.from_, link.to) if model.nodes[end].head is None
-    )
+    ends = dict.fromkeys(end for link in shutting for end in link.ends if model.nodes[end].head is None)
     strained = " + ".join(f"(abs(v({nets[end]})) > {absurd})" for end in ends) or "0"
     note = "No part of the analog: this flag counts the seconds of a cut-off demand or of chatter"
     circuit.devices += [

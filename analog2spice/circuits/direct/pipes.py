@@ -32,8 +32,7 @@ def write_friction(
     start, end = ends
     own = LinkLaw(
         as_expr(0) if make_friction else law.loss, inertance=law.inertance, accelerating=law.accelerating
-    )
-    own = own.one_way(writer.context, direction) if direction else own
+    ).one_way(writer.context, direction)
     probe = write_branch(writer, own, start, f"wall{tag}" if make_friction else end, tag)
     if make_friction:
         make_friction(writer, f"wall{tag}", end, law.loss, tag)

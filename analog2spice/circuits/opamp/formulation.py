@@ -145,7 +145,8 @@ class Formulation:
         for state in law.states:
             if (drive := state.steady_drive if steady else state.drive) is not None:
                 capacity = state.capacity * (_STEADY_CAPACITY if steady else 1)
-                rate = substitute(drive, bindings) / (1 if capacity == 1 else parameter("capacity", capacity))
+                divisor = 1 if capacity == 1 else parameter(state.capacity_name, capacity)
+                rate = substitute(drive, bindings) / divisor
                 wait = self.presettling if state.steady is None else 0.0
                 signal, start = bindings[state.name], starts[state.name]
                 program.define(signal, owner, state.quantity, rate, "integral", start, presettling=wait)

@@ -21,7 +21,7 @@ def bypassed(model: Model) -> set[str]:
         return closed
     never_shut = {name: system.links[name] for name, law in model.links.items() if law.balance is None}
     fed = FlowGraph.of(never_shut).joined(name for name, law in model.nodes.items() if law.head is not None)
-    return {name for name in closed if {system.links[name].from_, system.links[name].to} <= fed}
+    return {name for name in closed if set(system.links[name].ends) <= fed}
 
 
 def loop_error(law: LinkLaw, model: Model) -> Expr:

@@ -30,11 +30,10 @@ def setups(model: Model, machine: Machine) -> list[Setup]:
     steady = model.system.is_steady
     if machine.is_real:
         return [Setup(fused=False, from_rest=steady)]
-    laws = [*model.links.values(), *(outlet.law for law in model.nodes.values() for outlet in law.outlets)]
     if steady:
         ways = [Setup(fused=True, from_rest=True)]
         ways += [Setup(fused=True, from_rest=rest, settling_time=_LONG_SETTLING) for rest in (True, False)]
-    elif any(law.loss is None for law in laws):
+    elif any(law.loss is None for law in model.flow_laws):
         # An amplifier's finite gain moves the steady state a little, and rigid pipes are slow to follow.
         return [Setup(fused=True, presettling=presettling) for presettling in (_LONGER, _LONGEST, _BRIEF)]
     else:

@@ -50,11 +50,7 @@ class Evidence:
         self.typical_head, self.typical_flow = circuit.context.typical_head, circuit.context.typical_flow
         self._points = np.zeros(1, np.intp)
         if end := traces.time[-1]:
-            step = (
-                _SWITCHING
-                if self.analysis.takes_long_steps
-                else circuit.analysis.max_step / circuit.analysis.time_scale
-            )
+            step = _SWITCHING if self.analysis.takes_long_steps else circuit.real_step
             moments = np.append(np.arange(0, end, max(step, end / _MOST_MOMENTS)), end)
             self._points = np.unique(np.searchsorted(traces.time, moments))
         self.time = traces.time[self._points]

@@ -15,7 +15,7 @@ from analog2spice.system.model import Model
 from analog2spice.system.network.elastic import ElasticPipes
 from analog2spice.system.network.lossless import lossless_loops
 from analog2spice.system.signals import joint_key
-from analog2spice.wording import listed
+from analog2spice.wording import first_few, listed
 
 
 def alerts(circuit: Analog, traces: Traces, undefined: Collection[str] = ()) -> list[str]:
@@ -57,7 +57,7 @@ def steady_alerts(
 def _long_step(circuit: Analog) -> Iterator[str]:
     if circuit.joints:
         stepping = Stepping(ElasticPipes(circuit.system, circuit.context))
-        yield from stepping.warnings(circuit.analysis.max_step / circuit.analysis.time_scale)
+        yield from stepping.warnings(circuit.real_step)
 
 
 def _idle_trips(model: Model) -> Iterator[str]:
@@ -72,7 +72,7 @@ def _idle_trips(model: Model) -> Iterator[str]:
 def _assumed_profile(model: Model) -> Iterator[str]:
     system = model.system
     judged = system.pipe if system.simulation.column_separation else dict(system.route_links)
-    ends = {end for name in judged if (pipe := system.pipe.get(name)) for end in (pipe.from_, pipe.to)}
+    ends = {end for name in judged if (pipe := system.pipe.get(name)) for end in pipe.ends}
     if unknown := [
         name for name, lake in system.reservoir.items() if name in ends and lake.elevation is None
     ]:
@@ -86,17 +86,10 @@ def _limits(circuit: Analog, traces: Traces) -> Iterator[str]:
     for placed in (placed for placed in circuit.model.placed() if placed.law.limits):
         kind, name, values = placed.kind, placed.name, placed.values(traces.values, traces.time)
         for limit in placed.law.limits:
-            outside = (
-                without_glitches(
-                    traces.time, np.broadcast_to(evaluate(limit.margin, values), traces.time.shape)
-                )
-                < 0
-            )
-            if outside.any():
+            margin = np.broadcast_to(evaluate(limit.margin, values), traces.time.shape)
+            if (outside := without_glitches(traces.time, margin) < 0).any():
                 moment = when(circuit, traces.time[outside.argmax()])
-                message = (
-                    f"{moment[0].upper()}{moment[1:]}, {kind.replace('_', ' ')} {name!r} {limit.message}"
-                )
+                message = f"{moment.capitalize()}, {kind.replace('_', ' ')} {name!r} {limit.message}"
                 if limit.fatal:
                     raise InputError(message)
                 yield message
@@ -120,7 +113,7 @@ def _vapour(circuit: Analog, traces: Traces, undefined: Collection[str]) -> Iter
     if not onsets:
         return
     ordered = sorted(onsets, key=lambda place: onsets[place])
-    where = ", ".join(ordered[:5]) + (f" and {len(ordered) - 5} more" if ordered[5:] else "")
+    where = first_few(ordered, 5)
     if not circuit.context.analysis.has_inertia:
         effect = "the water cannot flow as shown"
     elif not simulation.column_separation:

@@ -1,6 +1,7 @@
 """Continuity and energy, checked in every steady state before it is used."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from analog2spice.system.laws.law import FLOW, FROM_HEAD, RUNNING, TO_HEAD, Link
 from analog2spice.system.model import Model
 from analog2spice.system.network.supply import FORCED_HEAD_RATIO, check_fed
 from analog2spice.system.signals import Signal, outlet_key, state_key
-from analog2spice.wording import listed
+from analog2spice.wording import first_few, listed
 
 _MOST_NAMED = 6
 # A computer has settled if no flow moves by this share of the largest in the second half of its run.
@@ -35,11 +36,10 @@ def check_balance(circuit: Analog, start: Mapping[str, float]) -> None:
         check_fed(model.system, model.context, model.system.statuses(start, model.context), heads)
     faults = sorted([*_energy(circuit, start), *_continuity(circuit, start)], reverse=True)
     if faults:
-        more = f"; and {len(faults) - _MOST_NAMED} more" if len(faults) > _MOST_NAMED else ""
-        named = "; ".join(text for _, text in faults[:_MOST_NAMED])
+        named = first_few([text for _, text in faults], _MOST_NAMED, "; ", "; and ")
         if (parts := model.system.simulation.parts) != "ideal" and circuit.kind == "opamp":
-            more += f"; the {parts} parts are too coarse for this system, so use --parts ideal"
-        raise OutOfBalance(f"ngspice's steady state is out of balance, so it is not shown: {named}{more}")
+            named += f"; the {parts} parts are too coarse for this system, so use --parts ideal"
+        raise OutOfBalance(f"ngspice's steady state is out of balance, so it is not shown: {named}")
 
 
 def check_settled(run: Run) -> None:
@@ -104,11 +104,11 @@ def _energy(circuit: Analog, start: Mapping[str, float]) -> list[tuple[float, st
     ]
 
 
-def net_inflows(model: Model, start: Mapping[str, float]) -> dict[str, float]:
-    """What the links bring to each node."""
+def net_inflows(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
+    """What the links bring to each node, at one moment or over whole traces."""
     inflows = dict.fromkeys(model.nodes, 0.0)
     for name, link in model.system.links.items():
-        flow = start[f"flow:{name}"]
+        flow = values[f"flow:{name}"]
         inflows[link.from_] -= flow
         inflows[link.to] += flow
     return inflows

@@ -15,15 +15,14 @@ from numpy.typing import NDArray
 
 from analog2spice.circuits.analog import Analog
 from analog2spice.results.reading.traces import Traces
-from analog2spice.system.laws.evaluation import Array, as_function, evaluate
+from analog2spice.system.laws.evaluation import Array, Flags, as_function, evaluate
 from analog2spice.system.laws.expressions import Expr, variables
 from analog2spice.system.laws.law import FLOW, FROM_HEAD, HEAD, INFLOW, TO_HEAD, LinkLaw, NodeLaw
 from analog2spice.system.model import Placed
 from analog2spice.system.network.disturbances import fastest_event
 from analog2spice.system.network.elastic import ElasticPipes
 from analog2spice.system.signals import joint_key, outlet_key, parsed, state_key
-
-Flags = NDArray[np.bool_]
+from analog2spice.wording import first_few
 
 # Enough samples that a breach for the share _LASTING of the run falls on several of them.
 _MOMENTS = 500
@@ -54,11 +53,10 @@ def broken_laws(circuit: Analog, traces: Traces) -> Iterator[str]:
                 if broken.mean() > _LASTING:
                     breaches[f"{placed.kind.replace('_', ' ')} {placed.name!r}"] = broken
     if breaches:
-        ever, named = np.any(list(breaches.values()), axis=0), list(breaches)
-        more = f" and {len(named) - _MOST_NAMED} more" if named[_MOST_NAMED:] else ""
+        ever = np.any(list(breaches.values()), axis=0)
         other = "" if circuit.kind == "direct" else " or use --circuit direct"
         yield (
-            f"The results break the law of {', '.join(named[:_MOST_NAMED])}{more} "
+            f"The results break the law of {first_few(list(breaches), _MOST_NAMED)} "
             f"for {100 * ever.mean():.0f} % of the run, from t = {audit.time[ever.argmax()]:.3g} s, so they "
             f"are not to be trusted; lower max_step{other}, and compare with `check`"
         )
@@ -87,13 +85,10 @@ class _Audit:
         self.time, self._sampled = traces.time[points], _Sampled(traces, points)
         pipes = ElasticPipes(circuit.system, context)
         self._elastic, self._joints, self._elevations = pipes.stretches, circuit.joints, context.elevations
-        self._step = circuit.analysis.max_step / circuit.analysis.time_scale
+        self._step = circuit.real_step
         self._frequency = math.pi / max(fastest_event(circuit.system, context), self._step)
         self._collapsing = _COLLAPSE * max(pipes.main_travel.values(), default=0.0)
-        self._links_at: dict[str, list[tuple[str, int]]] = defaultdict(list)
-        for name, link in circuit.system.links.items():
-            self._links_at[link.from_].append((name, -1))
-            self._links_at[link.to].append((name, 1))
+
         kinds = defaultdict(list)
         for placed in circuit.model.placed():
             kinds[placed.kind, type(placed.law)].append(placed)
@@ -138,7 +133,7 @@ class _Audit:
         error = np.where(self._boils({f"head:{node}": self._elevations.get(node)}, 0.0), np.inf, self._flow)
         for outlet in law.outlets:
             total = total - self._sampled[outlet_key(node, outlet.name)]
-        for name, sign in self._links_at[node]:
+        for name, sign in self._model.system.graph.inflows(node):
             if sign < 0 or name not in self._elastic:
                 total = total + sign * self._sampled[f"flow:{name}"]
             elif far_end := self._far_end(name):
@@ -169,7 +164,7 @@ class _Audit:
         error = self._head + np.ptp(losses, axis=0)
         damping = stretch.damping(traces.values[f"flow:{name}"][0], self._frequency)
         error = error + damping * (np.ptp(sent) + np.ptp(returned))
-        places = {f"head:{end}": self._elevations.get(end) for end in (pipe.from_, pipe.to)}
+        places = {f"head:{end}": self._elevations.get(end) for end in pipe.ends}
         places |= {joint_key(name, number): z for number, (_, z) in enumerate(self._joints[name], start=1)}
         unknown = (times[1] >= traces.time[-1]) | self._boils(places, stretch.travel)
         return (sent + returned) / 2, (sent - returned) / (2 * impedance), np.where(unknown, np.inf, error)

@@ -1,16 +1,15 @@
 """Rigid columns that meet events faster than a pressure wave's round trip, which they cannot show."""
 
-import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from analog2spice.results.reading.traces import Traces
 from analog2spice.system.elements.check_valve import CheckValve
-from analog2spice.system.elements.pipe import Pipe
 from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.model import Model
+from analog2spice.system.network.graph import FlowGraph
 from analog2spice.system.network.schedules import schedules_of
 from analog2spice.system.tables import Table
 from analog2spice.wording import listed
@@ -32,9 +31,9 @@ def fast_events(model: Model, traces: Traces) -> Iterator[str]:
 def _slams_on_pumps(model: Model, traces: Traces, surfaces: set[str]) -> Iterator[str]:
     """The water in a pump with a `flow_lag` is a rigid column too."""
     system = model.given
-    lagging = {end for pump in system.pump.values() if pump.flow_lag for end in (pump.from_, pump.to)}
+    lagging = {end for pump in system.pump.values() if pump.flow_lag for end in pump.ends}
     for name, valve in system.check_valve.items():
-        struck = sorted({valve.from_, valve.to} & lagging - surfaces)
+        struck = sorted(set(valve.ends) & lagging - surfaces)
         if valve.slam and struck and traces.values[f"flow:{name}"].min() < -1e-3 * valve.typical_flow:
             yield (
                 f"Check valve {name!r} slams on the rigid water of a pump's flow_lag, so the extremes at "
@@ -47,12 +46,14 @@ def _in_pipes(model: Model, traces: Traces, surfaces: set[str]) -> Iterator[str]
     rigid = {name: pipe for name, pipe in system.pipe.items() if not pipe.wave_speeds(context)}
     if not rigid:
         return
-    distances, events = _distances(rigid, surfaces), _events(model, traces, surfaces)
-    round_trips = {}
+    # How far each node is, along these pipes, from a water surface that would reflect a wave.
+    ways = FlowGraph.of(rigid).by_distance(surfaces, lambda pipe: pipe.run_length)
+    distances = {node: distance for distance, node, _ in ways}
+    events, round_trips = _events(model, traces, surfaces), {}
     for name, pipe in rigid.items():
-        ends, flow = (pipe.from_, pipe.to), traces.values[f"flow:{name}"]
+        flow = traces.values[f"flow:{name}"]
         surge = _USUAL_WAVE_SPEED * np.ptp(flow) / (context.fluid.gravity * pipe.bore_area)
-        trip = 2 * max(pipe.run_length, *(distances.get(end, 0.0) for end in ends)) / _USUAL_WAVE_SPEED
+        trip = 2 * max(pipe.run_length, *(distances.get(end, 0.0) for end in pipe.ends)) / _USUAL_WAVE_SPEED
         watched = [flow, *events[pipe.from_], *events[pipe.to]]
         if surge > _NOTICEABLE * context.typical_head and any(
             _is_fast(traces.time, each, trip) for each in watched
@@ -65,23 +66,6 @@ def _in_pipes(model: Model, traces: Traces, surfaces: set[str]) -> Iterator[str]
             f"Pipe {listed(names)} is a rigid column, which cannot show an event faster than a wave's round "
             f"trip (about {round_trips[names[0]]:.2g} s), so the heads are not to be trusted; {remedy}"
         )
-
-
-def _distances(pipes: Mapping[str, Pipe], surfaces: set[str]) -> dict[str, float]:
-    """How far each node is, along these pipes, from a water surface that would reflect a wave."""
-    neighbours = defaultdict(list)
-    for pipe in pipes.values():
-        neighbours[pipe.from_].append((pipe.run_length, pipe.to))
-        neighbours[pipe.to].append((pipe.run_length, pipe.from_))
-    found: dict[str, float] = {}
-    pending = [(0.0, name) for name in sorted(surfaces)]
-    while pending:
-        distance, node = heapq.heappop(pending)
-        if node not in found:
-            found[node] = distance
-            for length, other in neighbours[node]:
-                heapq.heappush(pending, (distance + length, other))
-    return found
 
 
 def _events(model: Model, traces: Traces, surfaces: set[str]) -> dict[str, list[Array]]:
@@ -101,7 +85,7 @@ def _events(model: Model, traces: Traces, surfaces: set[str]) -> dict[str, list[
             moves.append(traces.values[f"speed:{name}"])
         if isinstance(link, CheckValve) and link.slam:
             moves.append(np.minimum(traces.values[f"flow:{name}"], -1e-3 * link.typical_flow))
-        for end in {link.from_, link.to} - surfaces:
+        for end in set(link.ends) - surfaces:
             events[end] += moves
     return events
 

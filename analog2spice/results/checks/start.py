@@ -53,7 +53,7 @@ def momentum_alerts(model: Model, start: Mapping[str, float], inflows: Mapping[s
         if tank.fixed_head is None or tank.hold_steady:
             continue
         # A tank behind a valve or a pump meets no pipe directly.
-        meeting = [each for pipe, each in inertances.items() if name in _ends(model, pipe)]
+        meeting = [each for pipe, each in inertances.items() if name in system.pipe[pipe].ends]
         inertance = 1 / sum(1 / each for each in meeting) if meeting else min(inertances.values())
         filling = inflows[name] - tank.demand.at(0)
         carried = abs(filling) * math.sqrt(inertance / tank.surface)
@@ -65,7 +65,3 @@ def momentum_alerts(model: Model, start: Mapping[str, float], inflows: Mapping[s
             f"flow that it would drive already under way. {REST_ADVICE}; "
             'start = "steady" keeps this start without a warning'
         )
-
-
-def _ends(model: Model, pipe: str) -> tuple[str, str]:
-    return model.given.pipe[pipe].from_, model.given.pipe[pipe].to

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analog2spice.results.reading.energy import accumulated
+from analog2spice.results.reading.energy import total
 from analog2spice.results.reading.traces import Traces
 from analog2spice.system.elements.tank import AT_LIMIT
+from analog2spice.system.laws.evaluation import Flags
 from analog2spice.system.model import Model
 from analog2spice.system.period.status import TRICKLE
 from analog2spice.wording import listed
@@ -20,14 +20,13 @@ _LASTING = 60.0
 _SWINGING = "status:", "flow:", "inflow:", "fill_time:", "drain_time:"
 
 
-def throttled_tanks(model: Model, traces: Traces) -> dict[str, NDArray[np.bool_]]:
+def throttled_tanks(model: Model, traces: Traces) -> dict[str, Flags]:
     """When each tank stands at a limit while water passes through it. One that never does is left out."""
     system, found = model.given, {}
     for name, tank in system.tank.items():
         level = traces.values[f"head:{name}"] - tank.elevation
         gap = np.minimum(level - (tank.min_level or 0.0), (tank.max_level or np.inf) - level)
-        links = (link for link, each in system.links.items() if name in (each.from_, each.to))
-        flowing = np.sum([_flows(model, traces, link) for link in links], axis=0)
+        flowing = np.sum([_flows(model, traces, link) for link, _ in system.graph.inflows(name)], axis=0)
         if (passing := (gap < AT_LIMIT) & (flowing > 1)).any():
             found[name] = passing
     return found
@@ -35,14 +34,11 @@ def throttled_tanks(model: Model, traces: Traces) -> dict[str, NDArray[np.bool_]
 
 def _misleading_rules(model: Model, traces: Traces) -> Iterator[str]:
     """EPANET's rules see the whole flow and none in turn, where the circuit's see the mean."""
-    actions = [action for each in model.given._actions.values() for action in each if action.as_epanet]
-    watches = {condition.watch for action in actions for condition in action.conditions}
-    sensitive = any(watch.startswith(_SWINGING) for watch in watches) or any(
-        action.needs
-        for name, each in model.given._actions.items()
-        for action in each
-        if _ends_at_a_tank(model, name)
-    )
+    system = model.given
+    actions = [(system.links[name], action) for name, each in system._actions.items() for action in each]
+    watches = {each.watch for _, action in actions if action.as_epanet for each in action.conditions}
+    sensitive = any(watch.startswith(_SWINGING) for watch in watches)
+    sensitive |= any(action.needs and system.tank.keys() & link.ends for link, action in actions)
     if sensitive and (tanks := [name for name, _ in _held_back(model, traces)]):
         yield (
             f"Rules may act otherwise than in EPANET while tank {listed(tanks)} is full or empty and passes "
@@ -51,19 +47,14 @@ def _misleading_rules(model: Model, traces: Traces) -> Iterator[str]:
         )
 
 
-def _ends_at_a_tank(model: Model, name: str) -> bool:
-    link = model.given.links[name]
-    return link.from_ in model.given.tank or link.to in model.given.tank
-
-
-def _held_back(model: Model, traces: Traces) -> Iterator[tuple[str, NDArray[np.bool_]]]:
+def _held_back(model: Model, traces: Traces) -> Iterator[tuple[str, Flags]]:
     """The tanks that throttle their links for longer than a link takes to switch, and when."""
     for name, passing in throttled_tanks(model, traces).items():
         tank = model.given.tank[name]
         level = traces.values[f"head:{name}"] - tank.elevation
         # A tank that overflows holds nothing back at its top.
         held = passing & (level < (tank.min_level or 0.0) + AT_LIMIT) if tank.overflow else passing
-        if accumulated(traces.time, held.astype(float))[-1] > _LASTING:
+        if total(traces.time, held) > _LASTING:
             yield name, held
 
 
@@ -76,12 +67,9 @@ def _misleading_energy(model: Model, traces: Traces) -> Iterator[str]:
     """Warn where this makes the energy of an EPANET pump differ from EPANET's own figure."""
     runs = {name: _flows(model, traces, name) for name, pump in model.given.pump.items() if pump.as_epanet}
 
-    def seconds(when: NDArray[np.bool_]) -> float:
-        return float(accumulated(traces.time, when.astype(float))[-1])
-
     tanks = []
     for name, held in _held_back(model, traces) if runs else ():
-        if any(seconds(running & held) > _TELLING * seconds(running) for running in runs.values()):
+        if any(total(traces.time, on & held) > _TELLING * total(traces.time, on) for on in runs.values()):
             tanks.append(name)
     if tanks:
         yield (
@@ -90,5 +78,5 @@ def _misleading_energy(model: Model, traces: Traces) -> Iterator[str]:
         )
 
 
-def _flows(model: Model, traces: Traces, link: str) -> NDArray[np.bool_]:
+def _flows(model: Model, traces: Traces, link: str) -> Flags:
     return np.asarray(np.abs(traces.values[f"flow:{link}"]) > TRICKLE * model.context.typical_flow)

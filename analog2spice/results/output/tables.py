@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analog2spice.results.result import Extremes, Result
 from analog2spice.system.elements.valve import QUANTITIES_BY_TYPE
+from analog2spice.system.laws.evaluation import Flags
 from analog2spice.system.signals import Signal, parse, parsed
 from analog2spice.system.system import System
 
@@ -41,7 +41,7 @@ def shown(result: Result, signal: str) -> Any:
     return math.nan if result.time is None else np.where(undefined, np.nan, values)
 
 
-def _undefined(result: Result, signal: Signal) -> NDArray[np.bool_] | None:
+def _undefined(result: Result, signal: Signal) -> Flags | None:
     kind, name = signal.kind, signal.element
     if kind == "loss" and result.status[name] == "closed":
         link = result.system.links[name]

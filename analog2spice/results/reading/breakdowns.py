@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analog2spice.circuits.direct.period import ABSURD
 from analog2spice.errors import InputError
@@ -11,7 +10,7 @@ from analog2spice.results.reading.traces import Traces
 from analog2spice.system.analysis import PERIOD_RAMP_TIME
 from analog2spice.system.elements.node import TappedNode
 from analog2spice.system.elements.tank import AT_LIMIT
-from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.laws.evaluation import Array, Flags
 from analog2spice.system.model import Model
 from analog2spice.system.period.timers import CHATTER_COUNT, CHATTER_TIME, MOMENT, most_switches
 from analog2spice.system.signals import state_key
@@ -124,7 +123,7 @@ def moment_of(change: float) -> float:
     return float(minute if minute - change < PERIOD_RAMP_TIME else round(change))
 
 
-def settled(model: Model, traces: Traces) -> NDArray[np.bool_]:
+def settled(model: Model, traces: Traces) -> Flags:
     """The points at which no link is switching, nor about to switch because another just has."""
     moving = np.zeros(len(traces.time), bool)
     for _, latch in _latches(model, traces):

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analog2spice.results.reading.traces import Traces
 from analog2spice.system.laws.efficiency import efficiency_at
-from analog2spice.system.laws.evaluation import Array, evaluate
+from analog2spice.system.laws.evaluation import Array, Flags, evaluate
 from analog2spice.system.model import Model
 from analog2spice.system.period.prices import price_terms
 from analog2spice.system.schedule import Schedule
@@ -56,9 +55,7 @@ class Pumping:
         return vars(self) | {"energy_kwh": self.energy / JOULES_PER_KWH, "cost": self.cost}
 
 
-def pump_work(
-    model: Model, traces: Traces, runs: Mapping[str, NDArray[np.bool_]]
-) -> tuple[dict[str, PumpWork], Pumping]:
+def pump_work(model: Model, traces: Traces, runs: Mapping[str, Flags]) -> tuple[dict[str, PumpWork], Pumping]:
     """Each pump's work, and their total. `runs` says at which points of the traces each is running."""
     time = power_times(traces)
     work, together = {}, np.zeros(len(time))
@@ -66,16 +63,16 @@ def pump_work(
         power = power_drawn(model, traces, name, running, time)
         together += power
         work[name] = PumpWork(
-            energy=_total(time, power),
-            running_time=_total(traces.time, running.astype(float)),
+            energy=total(time, power),
+            running_time=total(traces.time, running),
             starts=int((running[1:] & ~running[:-1]).sum()),
-            volume=_total(traces.time, running * traces.values[f"flow:{name}"]),
+            volume=total(traces.time, running * traces.values[f"flow:{name}"]),
             cost=sum((base * _cost(time, power, each) for base, each in price_terms(model.given, name)), 0.0),
         )
     peak = _sustained_peak(time, together)
     energy_cost = sum((each.cost for each in work.values()), 0.0)
     demand_cost = model.given.period.demand_charge * peak / 1000
-    return work, Pumping(_total(time, together), peak, energy_cost, demand_cost)
+    return work, Pumping(total(time, together), peak, energy_cost, demand_cost)
 
 
 def power_times(traces: Traces) -> Array:
@@ -83,15 +80,16 @@ def power_times(traces: Traces) -> Array:
     return np.union1d(traces.time, np.linspace(traces.time[0], traces.time[-1], _INTERVALS + 1))
 
 
-def power_drawn(model: Model, traces: Traces, name: str, running: NDArray[np.bool_], time: Array) -> Array:
+def power_drawn(model: Model, traces: Traces, name: str, running: Flags, time: Array) -> Array:
     """ρg·Q·|H|/η in watts at each `time`. As in EPANET, it is positive even where the head falls."""
     pump, values = model.system.pump[name], traces.values
+    rated = pump.motor and pump.rated_speed
     flow, lift, speed = (
         np.interp(time, traces.time, np.broadcast_to(trace, traces.time.shape))
         for trace in (
             running * values[f"flow:{name}"],
             values[f"head:{pump.to}"] - values[f"head:{pump.from_}"],
-            _relative_speed(model, traces, name),
+            values[f"speed:{name}"] / rated if rated else set_speed(model, traces, name),
         )
     )
     curve = pump.efficiency or ((0.0, pump.rated_efficiency or model.system.period.efficiency),)
@@ -103,24 +101,23 @@ def accumulated(time: Array, values: Array) -> Array:
     return np.append(0.0, np.cumsum(np.diff(time) * (values[1:] + values[:-1]) / 2))
 
 
-def _relative_speed(model: Model, traces: Traces, name: str) -> Array:
+def set_speed(model: Model, traces: Traces, name: str) -> Array:
+    """A pump's relative speed as its schedule, a driver or its controls have it."""
     pump, values = model.system.pump[name], traces.values
-    if pump.motor and pump.rated_speed:
-        return values[f"speed:{name}"] / pump.rated_speed
     if f"setting:{name}" in values:
         return values[f"setting:{name}"]
     return np.asarray(evaluate(model.context.timed("speed", pump.speed), values | {"time": traces.time}))
 
 
-def _total(time: Array, values: Array) -> float:
-    return float(accumulated(time, values)[-1])
+def total(time: Array, values: Array | Flags) -> float:
+    return float(accumulated(time, values.astype(float))[-1])
 
 
 def _cost(time: Array, power: Array, price: Schedule) -> float:
     """The circuit knows no prices, so one may change in the middle of a time step."""
     moments = np.union1d(time, np.clip(price.times, time[0], time[-1]))
     rate = np.interp(moments, time, power) * np.interp(moments, price.times, price.values)
-    return _total(moments, rate) / JOULES_PER_KWH
+    return total(moments, rate) / JOULES_PER_KWH
 
 
 def _sustained_peak(time: Array, power: Array) -> float:

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analog2spice.results.reading.breakdowns import Breakdown, moment_of
-from analog2spice.results.reading.energy import Pumping, PumpWork, pump_work
+from analog2spice.results.reading.energy import Pumping, PumpWork, accumulated, pump_work, set_speed
 from analog2spice.results.reading.traces import Traces
 from analog2spice.system.analysis import PERIOD_RAMP_TIME
 from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.elements.valve import Valve
-from analog2spice.system.laws.evaluation import Array, evaluate
+from analog2spice.system.laws.evaluation import Array, Flags
 from analog2spice.system.model import Model
 from analog2spice.system.period.status import ACTIVE, TRICKLE, WIDE_OPEN
 from analog2spice.system.period.timetables import Timetable
@@ -110,26 +110,17 @@ def events(model: Model, traces: Traces) -> list[Event]:
     return sorted(found, key=lambda event: event.time)
 
 
-def is_running(model: Model, traces: Traces, pump: str) -> NDArray[np.bool_]:
+def is_running(model: Model, traces: Traces, pump: str) -> Flags:
     context, link = model.context, model.system.pump[pump]
     lift = np.abs(traces.values[f"head:{link.to}"] - traces.values[f"head:{link.from_}"])
-    passing = (
-        traces.values[f"flow:{pump}"]
-        > TRICKLE * context.typical_flow + 3 * lift / context.shut_resistance.data
-    )
-    speed = traces.values.get(f"setting:{pump}")
-    if speed is None:
-        speed = evaluate(context.timed("speed", link.speed), traces.values | {"time": traces.time})
-    running = np.array(passing & (speed > 0))
+    flow = traces.values[f"flow:{pump}"]
+    passing = flow > TRICKLE * context.typical_flow + 3 * lift / context.shut_resistance.data
+    running = np.array(passing & (set_speed(model, traces, pump) > 0))
     # As a tank comes to its limit, a step's error can ring on in the flow. That moves next to no water.
-    flow, edges = traces.values[f"flow:{pump}"], np.flatnonzero(np.diff(running, prepend=False, append=False))
-    pumped = np.concatenate([[0], np.cumsum(np.diff(traces.time) * (flow[1:] + flow[:-1]) / 2)])
+    edges = np.flatnonzero(np.diff(running, prepend=False, append=False))
+    pumped, least = accumulated(traces.time, flow), flow.max() * context.switching_time
     for begin, end in zip(edges[::2], edges[1::2], strict=True):
-        if (
-            begin
-            and end < len(flow)
-            and pumped[end] - pumped[begin - 1] < flow.max() * context.switching_time
-        ):
+        if begin and end < len(flow) and pumped[end] - pumped[begin - 1] < least:
             running[begin:end] = False
     return running
 

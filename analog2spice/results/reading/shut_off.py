@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analog2spice.circuits.analog import Analog
 from analog2spice.errors import InputError
 from analog2spice.results.reading.traces import Traces, when
-from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.laws.evaluation import Array, Flags
 from analog2spice.system.laws.expressions import as_expr
 from analog2spice.system.model import Model
 from analog2spice.system.network.supply import closed_off
@@ -18,7 +17,7 @@ from analog2spice.system.signals import outlet_key, state_key
 from analog2spice.wording import listed
 
 # For each node whose head is ever undefined, whether it is so at each output time.
-ShutOff = Mapping[str, NDArray[np.bool_]]
+ShutOff = Mapping[str, Flags]
 
 # A link is shut while it passes less than this many times its leak.
 _ONLY_LEAKS = 3
@@ -52,7 +51,7 @@ def without_leaks(model: Model, values: Mapping[str, float], status: Mapping[str
     while pending:
         name = pending.pop()
         tight[f"flow:{name}"] = 0.0
-        for end in (links[name].from_, links[name].to):
+        for end in links[name].ends:
             law = model.nodes[end]
             if name in live[end] and law.head is None and not law.outlets and law.demand == as_expr(0):
                 live[end].remove(name)
@@ -87,7 +86,7 @@ def shut_off(circuit: Analog, traces: Traces) -> ShutOff:
     moments = defaultdict(list)
     for index, column in enumerate(shut.T):
         moments[column.tobytes()].append(index)
-    undefined: dict[str, NDArray[np.bool_]] = defaultdict(lambda: np.zeros(len(times), bool))
+    undefined: dict[str, Flags] = defaultdict(lambda: np.zeros(len(times), bool))
     for indexes in moments.values():
         fed = circuit.system.graph.without(compress(shutting, shut[:, indexes[0]])).joined(anchors)
         for name in circuit.model.nodes:

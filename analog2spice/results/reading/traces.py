@@ -10,6 +10,7 @@ from analog2spice.circuits.analog import Analog
 from analog2spice.errors import SimulationError
 from analog2spice.spice.circuit import Guard, Probe
 from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.model import Model
 from analog2spice.wording import hours_and_minutes
 
 # The running median looks this many steps each way, so it removes a spike of up to as many points.
@@ -51,6 +52,13 @@ def read_traces(circuit: Analog, vectors: dict[str, Array]) -> Traces:
     time = vectors["time"] / circuit.analysis.time_scale if timed else np.zeros(1)
     check_guards(circuit.guards, vectors, time, circuit.context.steady)
     return Traces(time, {key: probed(probe, vectors, len(time)) for key, probe in circuit.probes.items()})
+
+
+def with_pressures(model: Model, traces: Traces) -> Traces:
+    """With each node's pressure and, where tanks fill and empty, their levels."""
+    values, tanks = traces.values, model.system.tank if model.system.analysis.fills_tanks else {}
+    levels = {f"level:{name}": values[f"head:{name}"] - tank.elevation for name, tank in tanks.items()}
+    return Traces(traces.time, levels | values | model.context.pressures(values))
 
 
 def probed(probe: Probe, vectors: Mapping[str, Array], count: int) -> Array:

@@ -10,10 +10,10 @@ from analog2spice.readers.solutions.matching import match_results
 from analog2spice.readers.solutions.opening import Source
 from analog2spice.results.verdict.comparison import Comparison
 from analog2spice.results.verdict.diagnosis import steady_causes, transient_cause
-from analog2spice.results.verdict.judge import Flags, Judge
+from analog2spice.results.verdict.judge import Judge
 from analog2spice.results.verdict.pairs import Reference
 from analog2spice.results.verdict.tolerances import compare
-from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.laws.evaluation import Array, Flags
 from analog2spice.system.signals import Signal, parse
 from analog2spice.wording import listed
 

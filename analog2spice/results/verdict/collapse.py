@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from analog2spice.circuits.analog import Analog
 from analog2spice.results.reading.traces import Traces
 from analog2spice.system.laws.cavity import OPEN_WITHIN
+from analog2spice.system.laws.evaluation import Flags
 from analog2spice.system.signals import joint_key
 
 # An air pocket has gone when this share of its largest volume is left.
@@ -29,7 +27,7 @@ def first_collapse(circuit: Analog, traces: Traces) -> Collapse | None:
     return min(closings, default=None)
 
 
-def _pockets(circuit: Analog, traces: Traces) -> Iterator[tuple[str, NDArray[np.bool_]]]:
+def _pockets(circuit: Analog, traces: Traces) -> Iterator[tuple[str, Flags]]:
     """Each place where one may open, and at which steps it is open."""
     system, values = circuit.system, traces.values
     for name, junction in system.junction.items():

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from analog2spice.results.verdict.comparison import Coverage, MaskShare
-from analog2spice.results.verdict.judge import Flags
 from analog2spice.results.verdict.masks import Effect, Mask
 from analog2spice.results.verdict.pairs import Pair
-from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.laws.evaluation import Array, Flags
 from analog2spice.system.signals import Signal
 from analog2spice.wording import listed
 

@@ -5,18 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analog2spice.circuits.analog import Analog
-from analog2spice.results.reading.traces import Traces, read_traces, sampled
+from analog2spice.results.checks.balance import net_inflows
+from analog2spice.results.reading.traces import Traces, read_traces, sampled, with_pressures
 from analog2spice.results.result import Result
 from analog2spice.results.verdict.collapse import Collapse, first_collapse
 from analog2spice.results.verdict.scales import reference_scales
 from analog2spice.results.verdict.window import WindowedTrace
 from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.network.elastic import ElasticPipes
 from analog2spice.system.signals import Signal, by_kind, parse, parsed
-
-Flags = NDArray[np.bool_]
 
 # The window spans this many of the circuit's steps, and one of the other's rows up to a share of the time
 # that a wave takes along a pipe. A wave speed that is 2 % off outgrows that share within three passages.
@@ -53,8 +52,7 @@ class Judge:
     @cached_property
     def traces(self) -> Traces:
         """At ngspice's own steps, so that a coarse output_step adds no difference of its own."""
-        traces = read_traces(self.circuit, self.result._vectors)
-        return Traces(traces.time, traces.values | self.circuit.context.pressures(traces.values))
+        return with_pressures(self.circuit.model, read_traces(self.circuit, self.result._vectors))
 
     @cached_property
     def collapse(self) -> Collapse | None:
@@ -76,7 +74,7 @@ class Judge:
             return 0.0
         if self.chosen_window is not None:
             return self.chosen_window
-        steps = _STEPS * self.circuit.analysis.max_step / self.circuit.analysis.time_scale
+        steps = _STEPS * self.circuit.real_step
         row = min(self.spacing, _OF_TRAVEL * self.travel)
         switched = bool(self.result.system.trigger)
         return float(f"{min(steps + max(row, switched * _AT_A_SWITCH * duration), _WIDEST * duration):.3g}")
@@ -84,13 +82,8 @@ class Judge:
     @cached_property
     def travel(self) -> float:
         """The time that a wave takes along a pipe, weighted so that short pipes do not count."""
-        travels = [
-            length / speed
-            for pipe in self.result.system.pipe.values()
-            for (length, _, _), speed in zip(
-                pipe.stretches, pipe.wave_speeds(self.circuit.context), strict=False
-            )
-        ]
+        pipes = ElasticPipes(self.result.system, self.circuit.context)
+        travels = [stretch.travel for stretches in pipes.stretches.values() for stretch in stretches]
         return sum(travel**2 for travel in travels) / (sum(travels) or 1)
 
     @cached_property
@@ -111,10 +104,8 @@ class Judge:
         }
         # An elastic pipe's flow is known at one end only, so continuity cannot give what leaves a node.
         if not self.travel:
-            derived |= {f"outflow:{name}": np.zeros(len(self.traces.time)) for name in system.nodes}
-            for name, link in system.links.items():
-                derived[f"outflow:{link.from_}"] -= values[f"flow:{name}"]
-                derived[f"outflow:{link.to}"] += values[f"flow:{name}"]
+            inflows = net_inflows(self.circuit.model, values)
+            derived |= {f"outflow:{name}": inflow + 0 * self.traces.time for name, inflow in inflows.items()}
         return {key: trace for key, trace in derived.items() if key not in self.result.signals}
 
     def trace(self, signal: str) -> tuple[Array, Array]:

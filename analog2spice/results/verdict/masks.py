@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analog2spice.results.verdict.judge import Flags, Judge, is_head_of
+from analog2spice.results.verdict.judge import Judge, is_head_of
 from analog2spice.results.verdict.pairs import Pair, Reference
 from analog2spice.results.verdict.period_judge import PeriodJudge
-from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.laws.evaluation import Array, Flags
 from analog2spice.system.signals import Signal
 from analog2spice.wording import hours_and_minutes, listed
 

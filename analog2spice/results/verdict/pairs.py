@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from analog2spice.results.verdict.judge import STEEP, Flags, Judge
-from analog2spice.system.laws.evaluation import Array
+from analog2spice.results.verdict.judge import STEEP, Judge
+from analog2spice.system.laws.evaluation import Array, Flags
 from analog2spice.system.signals import Signal
 
 # A row speaks for one output step, or for this share of the run if that is more: twenty rows can cover it.

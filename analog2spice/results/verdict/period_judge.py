@@ -8,9 +8,9 @@ import numpy as np
 
 from analog2spice.results.checks.throttling import throttled_tanks
 from analog2spice.results.reading.breakdowns import first_breakdown, meaningful
-from analog2spice.results.reading.traces import Traces, read_traces
-from analog2spice.results.verdict.judge import Flags, Judge
-from analog2spice.system.laws.evaluation import Array
+from analog2spice.results.reading.traces import Traces, read_traces, with_pressures
+from analog2spice.results.verdict.judge import Judge
+from analog2spice.system.laws.evaluation import Array, Flags
 from analog2spice.system.period.status import TRICKLE
 from analog2spice.system.signals import Signal, by_kind
 
@@ -31,10 +31,7 @@ class PeriodJudge(Judge):
     @cached_property
     def traces(self) -> Traces:
         model, every = self.circuit.model, read_traces(self.circuit, self.result._vectors)
-        kept = meaningful(model, every, first_breakdown(model, every))
-        tanks = self.result.system.tank.items()
-        levels = {f"level:{name}": kept.values[f"head:{name}"] - tank.elevation for name, tank in tanks}
-        return Traces(kept.time, levels | kept.values | model.context.pressures(kept.values))
+        return with_pressures(model, meaningful(model, every, first_breakdown(model, every)))
 
     @cached_property
     def window(self) -> float:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import ValidationInfo, field_validator
 
 from analog2spice.system.elements.driven_key import DrivenKey, Read
-from analog2spice.system.fields import Duration, Number, measured, read_schedule
+from analog2spice.system.fields import Duration, Number, SignalName, measured, read_schedule
 from analog2spice.system.laws.expressions import Expr, maximum, minimum, named, parameter, variable
 from analog2spice.system.laws.law import Context, Driven, Law, State
 from analog2spice.system.laws.logic import follower
@@ -29,7 +29,7 @@ class Controller(Table):
 
     kind: ClassVar[str] = "controller"
 
-    measure: str
+    measure: SignalName
     setpoint: Schedule
     drives: str
     gain: Number
@@ -38,20 +38,10 @@ class Controller(Table):
     # In the unit of the key that it drives.
     limits: tuple[float | str, float | str] | None = None
 
-    @field_validator("measure")
-    @classmethod
-    def _read_measure(cls, signal: str) -> str:
-        quantity_of(signal)
-        return signal
-
     @field_validator("setpoint", mode="plain")
     @classmethod
     def _read_setpoint(cls, value: Any, info: ValidationInfo) -> Schedule:
         return read_schedule(value, quantity_of(info.data.get("measure", "time")))
-
-    @property
-    def has_state(self) -> bool:
-        return self.integral_time is not None
 
     def bounds(self, key: DrivenKey) -> tuple[float, float]:
         """Without `limits`, whatever the key can take."""
@@ -83,12 +73,9 @@ class Controller(Table):
         if self.integral_time:
             action += integral
 
-        def limited(value: Expr) -> Expr:
-            value = maximum(value, parameter("low", low)) if low > -math.inf else value
-            return minimum(value, parameter("high", high)) if high < math.inf else value
-
         action = named("action", action)
-        held = limited(action)
+        held = maximum(action, parameter("low", low)) if low > -math.inf else action
+        held = minimum(held, parameter("high", high)) if high < math.inf else held
         if self.integral_time:
             rate = gain * error
             if held is not action:

@@ -17,12 +17,13 @@ class Link(Table):
     to: str
     closed: bool = False
 
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.from_, self.to
+
     def law(self, context: Context) -> LinkLaw:
         direction = self.direction(context)
-        if direction is None:
-            return shut_law(context)
-        law = self.open_law(context)
-        return law.one_way(context, direction) if direction else law
+        return shut_law(context) if direction is None else self.open_law(context).one_way(context, direction)
 
     def direction(self, context: Context) -> float | None:
         """The sign of the only flow that can pass, 0 for both, and None for a link that is shut."""

@@ -26,12 +26,7 @@ class Motor(Table):
         slip = 1 - speed / synchronous
         # At zero slip there is neither torque nor current, which is all that an open breaker means.
         slip = named("slip", slip if powered is None else where(powered, slip, 0))
-        torque = (
-            voltage
-            * voltage
-            * r
-            / (RAD_PER_S_PER_RPM * synchronous)
-            * (slip / (r * r + x * x * (slip * slip)))
-        )
+        scale = voltage * voltage * r / (RAD_PER_S_PER_RPM * synchronous)
+        torque = scale * (slip / (r * r + x * x * (slip * slip)))
         current = voltage * shape(lambda s: abs(s) / power(3 * (r * r + x * x * s * s), 0.5), slip)
         return named("torque", torque, "torque"), named("current", current, "current")

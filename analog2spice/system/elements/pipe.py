@@ -14,6 +14,7 @@ from analog2spice.system.fields import (
     Points,
     Rating,
     WaveSpeed,
+    as_pairs,
     measured,
     read_number,
 )
@@ -32,12 +33,7 @@ _MOST_COMPLIANCE, _MOST_CREEP_PAIRS = 1e-6, 20
 
 def _read_creep(value: Any) -> Points:
     """Each pair is a Kelvin-Voigt element, so their order means nothing."""
-    rows = value.tolist() if hasattr(value, "tolist") else value
-    if not (
-        isinstance(rows, list | tuple)
-        and 0 < len(rows) <= _MOST_CREEP_PAIRS
-        and all(isinstance(row, list | tuple) and len(row) == 2 for row in rows)
-    ):
+    if not 0 < len(rows := as_pairs(value)) <= _MOST_CREEP_PAIRS:
         raise ValueError(f"expected a list of 1 to {_MOST_CREEP_PAIRS} [retardation time, compliance] pairs")
     pairs = [
         (read_number(t, "time", "positive"), read_number(j, "compliance", "not negative")) for t, j in rows

@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import ValidationInfo, field_validator
 
 from analog2spice.system.elements.driven_key import DrivenKey, Read
-from analog2spice.system.fields import Positive, measured, read_signal_value
+from analog2spice.system.fields import Positive, SignalName, measured, read_signal_value
 from analog2spice.system.laws.expressions import Expr, as_expr, clip, parameter, variable, where
 from analog2spice.system.laws.law import Context, Driven, Latch, Law, State
 from analog2spice.system.laws.logic import all_of, follower, is_set
@@ -33,7 +33,7 @@ class Trigger(Table):
     kind: ClassVar[str] = "trigger"
     alternatives = (("above", "below"),)
 
-    watch: str
+    watch: SignalName
     above: float | None = None
     below: float | None = None
     delay: Annotated[float, measured("time", "not negative")] = 0.0
@@ -41,12 +41,6 @@ class Trigger(Table):
     # In the unit of the key that it drives.
     to: float | str
     rate: Positive | None = None
-
-    @field_validator("watch")
-    @classmethod
-    def _read_watch(cls, signal: str) -> str:
-        quantity_of(signal)
-        return signal
 
     @field_validator("above", "below", mode="plain")
     @classmethod

@@ -11,6 +11,7 @@ from analog2spice.system.laws.kernels import Input, Kernel, grouped, kernel_of
 from analog2spice.system.schedule import Schedule
 
 Array = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 Values = Mapping[str, Any]
 
 

@@ -161,6 +161,10 @@ class State:
     tolerance: float | None = None
 
     @property
+    def capacity_name(self) -> str:
+        return "time_constant" if self.quantity == "number" else "capacity"
+
+    @property
     def steady_drive(self) -> Expr:
         drive = self.drive if self.steady is None else self.steady
         assert drive is not None, "a held state needs a steady condition"
@@ -244,7 +248,9 @@ class LinkLaw(Law):
         return substitute(self.residual, {FROM_HEAD.name: FROM_HEAD - self.accelerating})
 
     def one_way(self, context: Context, direction: float = 1.0) -> "LinkLaw":
-        """The same link behind an ideal check valve, which passes flow of the sign of `direction`."""
+        """The same link behind an ideal check valve, which passes flow of the sign of `direction`, if any."""
+        if not direction:
+            return self
 
         def signed(expr: Expr) -> Expr:
             return expr if direction > 0 else -expr

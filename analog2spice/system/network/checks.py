@@ -7,26 +7,23 @@ from analog2spice.system.signals import SIGNAL_QUANTITIES, parsed
 from analog2spice.system.tables import KeyProblem, tables_of
 from analog2spice.system.units.parsing import UnitError
 from analog2spice.system.units.quantities import QUANTITIES
-from analog2spice.wording import listed, nearest
+from analog2spice.wording import listed, nearest, no_such
 
 MAX_ELEMENTS = 250_000
 MAX_NAME_LENGTH = 200
 
 
 def check_system(system: Network) -> None:
-    for check in (
-        _size,
-        _names,
-        _ends,
-        _sources,
-        _sensors,
-        _transient_needs,
-        _column_separation,
-        _display,
-        _record,
-        _route,
-    ):
-        check(system)
+    _size(system)
+    _names(system)
+    _ends(system)
+    _sources(system)
+    _sensors(system)
+    _transient_needs(system)
+    _column_separation(system)
+    _display(system)
+    _record(system)
+    _route(system)
 
 
 def _size(system: Network) -> None:
@@ -89,8 +86,7 @@ def _sensors(system: Network) -> None:
             raise KeyProblem(("valve", name), problem)
     for name in system.period.sample_links:
         if name not in system.links:
-            remedy = nearest(name, system.links) or "check the name"
-            raise KeyProblem(("period", "sample_links"), f"there is no link {name!r}; {remedy}")
+            raise KeyProblem(("period", "sample_links"), no_such("link", name, system.links))
     for number, control in enumerate(system.control, start=1):
         tapped = [name for name in system.nodes if name not in system.reservoir]
         for key, named, known in (("node", control.node, tapped), ("link", control.link, list(system.links))):
@@ -113,9 +109,7 @@ def _column_separation(system: Network) -> None:
     if not system.analysis.has_inertia or not (valved or system.simulation.column_separation):
         return
     context = system.context()
-    elastic = {
-        end for pipe in system.pipe.values() if pipe.wave_speeds(context) for end in (pipe.from_, pipe.to)
-    }
+    elastic = {end for pipe in system.pipe.values() if pipe.wave_speeds(context) for end in pipe.ends}
     if system.simulation.column_separation and not elastic:
         raise KeyProblem(("simulation", "column_separation"), "needs elastic pipes; give a wave_speed")
     for name in valved:
@@ -126,8 +120,7 @@ def _column_separation(system: Network) -> None:
 def _route(system: Network) -> None:
     for name in system.simulation.route:
         if name not in system.nodes:
-            remedy = nearest(name, system.nodes) or "check the name"
-            raise KeyProblem(("simulation", "route"), f"there is no node {name!r}; {remedy}")
+            raise KeyProblem(("simulation", "route"), no_such("node", name, system.nodes))
     if system.simulation.route and not system.route_links:
         raise KeyProblem(("simulation", "route"), "needs two or more different nodes")
 
@@ -152,5 +145,6 @@ def _record(system: Network) -> None:
             remedy = nearest(kind, SIGNAL_QUANTITIES) or 'write it like "head:NODE" or "flow:LINK"'
             raise KeyProblem(("simulation", "record"), f"{signal!r} is no signal; {remedy}")
         if name not in system.nodes and name not in system.links and kind != "output":
-            remedy = nearest(name, [*system.nodes, *system.links]) or "check the name"
-            raise KeyProblem(("simulation", "record"), f"there is no element {name!r}; {remedy}")
+            raise KeyProblem(
+                ("simulation", "record"), no_such("element", name, [*system.nodes, *system.links])
+            )

@@ -94,7 +94,7 @@ def _check_loop(system: Network, context: Context, name: str) -> None:
             f"{controller.measure} follows {controller.drives} at once, so the loop has no state in it; "
             "measure something that takes time to answer, such as a level or the flow in a pipe"
         )
-    if not controller.has_state and _nothing_stores(system, context, controller):
+    if controller.integral_time is None and _nothing_stores(system, context, controller):
         raise ValueError(
             f"nothing between {controller.drives} and {controller.measure} has inertia or storage, so the "
             "loop has no state in it; give the controller an integral_time"
@@ -130,16 +130,12 @@ def _nothing_stores(system: Network, context: Context, controller: Controller) -
     if kind == controller.kind:
         return False
     element = getattr(system, kind)[driven]
-    start = _ends(element) if isinstance(element, Link) else {driven}
+    start = set(element.ends) if isinstance(element, Link) else {driven}
     zone = system.graph.joined(start - system.reservoir.keys(), avoiding=system.reservoir)
-    links = {name: link for name, link in system.links.items() if _ends(link) & zone or link is element}
+    links = {name: link for name, link in system.links.items() if zone & set(link.ends) or link is element}
     link_laws = [link.law(context) for link in links.values()]
     node_laws = [system.nodes[name].law(context) for name in zone]
     laws = [*link_laws, *node_laws, *(outlet.law for law in node_laws for outlet in law.outlets)]
     elastic = any(isinstance(link, Pipe) and link.wave_speeds(context) for link in links.values())
     stores = elastic or any(law.inertance for law in link_laws) or any(law.states for law in laws)
     return not stores and parse(controller.measure).element in {*zone, *links}
-
-
-def _ends(link: Link) -> set[str]:
-    return {link.from_, link.to}

@@ -119,7 +119,7 @@ class ElasticPipes:
 
     def _in_series_with(self, name: str) -> Iterator[str]:
         pipe = self.system.pipe[name]
-        for node in (pipe.from_, pipe.to):
+        for node in pipe.ends:
             if node in self.system.junction and len(self.ends[node]) == 2:
                 yield from (other for other, _ in self.ends[node])
 

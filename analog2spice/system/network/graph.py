@@ -1,5 +1,6 @@
 """Which nodes water can get to from which others. Every such question is answered here."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from copy import copy
@@ -10,6 +11,8 @@ from analog2spice.system.laws.law import Context
 
 # As in `Link.direction`: the sign of the only flow that can pass, 0 for both, and None for a shut link.
 Direction = float | None
+# The node from which a link leads to another, that link, and whether it is followed from its `from` end.
+Arrival = tuple[str, str, bool]
 
 
 class FlowGraph:
@@ -78,6 +81,10 @@ class FlowGraph:
         """The nodes joined to any of these, whichever way the links point, by paths `avoiding` some nodes."""
         return set(self.walk(nodes, 0, avoiding))
 
+    def inflows(self, node: str) -> list[tuple[str, int]]:
+        """Each link that ends at a node, open or not, and the sign with which its flow enters there."""
+        return [(link, -sign) for link, _, sign in self._exits.get(node, ())]
+
     def zones(self, nodes: Collection[str], apart_from: Iterable[str]) -> Iterator[list[str]]:
         """The groups of `nodes` that are joined to each other, but to none of `apart_from`."""
         seen = self.joined(apart_from)
@@ -85,6 +92,21 @@ class FlowGraph:
             if name not in seen:
                 seen |= (zone := self.joined([name]))
                 yield [other for other in nodes if other in zone]
+
+    def by_distance(
+        self, starts: Iterable[str], length: Callable[[Link], float]
+    ) -> Iterator[tuple[float, str, Arrival]]:
+        """The nodes joined to any of these, nearest first: each with its distance and last link."""
+        found, pending = set(), sorted((0.0, node, ("", "", True)) for node in starts)
+        while pending:
+            distance, node, _ = nearest = heapq.heappop(pending)
+            if node not in found:
+                found.add(node)
+                yield nearest
+                for link, other, sign in self._exits.get(node, ()):
+                    if link not in self._shut:
+                        further = distance + length(self._links[link])
+                        heapq.heappush(pending, (further, other, (node, link, sign > 0)))
 
     def walk(self, starts: Iterable[str], way: int, avoiding: Collection[str] = ()) -> Iterator[str]:
         """Node by node, so that a search can stop early: with the flow (1), against it (-1), or both (0)."""

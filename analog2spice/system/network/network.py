@@ -120,7 +120,7 @@ class Network(Table):
     @cached_property
     def route_links(self) -> list[tuple[str, bool]]:
         """The links along `simulation.route`, and whether each is followed from its `from` end."""
-        return find_route(self.simulation.route, self.links)
+        return find_route(self.simulation.route, self.graph)
 
     def end_elevations(self, link: Link) -> tuple[float, float]:
         """At a reservoir with no elevation, a link lies level with its other end, but not above the water."""
@@ -161,19 +161,12 @@ class Network(Table):
         head = max(max(heads) - min(heads), 0.1 * max(map(abs, heads)), 0.1)
         head = max([head, *(pump.typical_head for pump in self.pump.values())])
         sizes = [flow for link in self.links.values() if (flow := link.typical_flow)]
-        flow = max(
-            [
-                sum(node.demand.largest for node in tapped.values()),
-                *(pump.typical_flow for pump in self.pump.values()),
-            ]
-        )
+        demand = sum(node.demand.largest for node in tapped.values())
+        flow = max([demand, *(pump.typical_flow for pump in self.pump.values())])
         widest = max((pipe.typical_flow for pipe in self.pipe.values()), default=0.0)
         # Nothing else holds back a valve between two sources.
-        between = [
-            v
-            for v in self.valve.values()
-            if self.nodes[v.from_].fixed_head is not None and self.nodes[v.to].fixed_head is not None
-        ]
+        held = {name for name, node in self.nodes.items() if node.fixed_head is not None}
+        between = [valve for valve in self.valve.values() if held.issuperset(valve.ends)]
         widest = max([widest, *(10 * valve.typical_flow for valve in between)])
         flow = max(flow, median(sizes or [0.0]) * (0.1 if flow else 1), 0.01 * widest) or 0.01
         # A constant power has no head of its own, and may be all that lifts the water.

@@ -7,7 +7,7 @@ from analog2spice.system.laws.law import Context
 from analog2spice.system.network.network import Network
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.signals import outlet_key, parse
-from analog2spice.wording import listed, nearest
+from analog2spice.wording import listed, no_such
 
 
 def read_signal(system: Network, context: Context, signal: str) -> Expr:
@@ -21,8 +21,8 @@ def read_signal(system: Network, context: Context, signal: str) -> Expr:
         return offered[kind]
     if offered:
         raise ValueError(f"there is no signal {signal!r}; {name!r} has {listed(list(offered))}")
-    remedy = nearest(name, [*system.nodes, *system.links, *system.controller]) or "check the name"
-    raise ValueError(f"there is no signal {signal!r}, for there is no element {name!r}; {remedy}")
+    known = [*system.nodes, *system.links, *system.controller]
+    raise ValueError(f"there is no signal {signal!r}, for {no_such('element', name, known)}")
 
 
 def _signals_of(system: Network, context: Context, name: str) -> Iterator[tuple[str, Expr]]:

@@ -43,13 +43,8 @@ def sampling_interval(system: Network) -> float:
     A few samples close together do not count as less than a quarter of the mean.
     """
     records = [schedule.times for _, schedule in schedules(system) if len(schedule.times) > RECORD_POINTS]
-    return min(
-        (
-            max(
-                min(after - before for before, after in pairwise(times)),
-                (times[-1] - times[0]) / len(times) / 4,
-            )
-            for times in records
-        ),
-        default=math.inf,
-    )
+    intervals = []
+    for times in records:
+        shortest = min(after - before for before, after in pairwise(times))
+        intervals.append(max(shortest, (times[-1] - times[0]) / len(times) / 4))
+    return min(intervals, default=math.inf)

@@ -156,7 +156,7 @@ def _joined_when_solved(
     if not narrow:
         return found
     closed = (link for name, link in system.links.items() if status[name] == "closed")
-    beside_leaks = {end for link in closed for end in (link.from_, link.to)} - found
+    beside_leaks = {end for link in closed for end in link.ends} - found
     return graph.joined(found) - graph.joined(beside_leaks, avoiding=found)
 
 
@@ -188,7 +188,7 @@ def _refusal(
 ) -> CutOff:
     zone = system.graph.joined(stranded, avoiding=served)
     barriers = [name for name, link in system.links.items() if (link.from_ in zone) != (link.to in zone)]
-    ends = {end for name in barriers for end in (system.links[name].from_, system.links[name].to)}
+    ends = {end for name in barriers for end in system.links[name].ends}
     tanks = [f", and tank {name!r} is empty" for name in sorted(ends & context.empty)[:3]]
     tanks += [f", and tank {name!r} is full" for name in sorted(ends & context.full)[:3]]
     vessels = (name for name in system.air_chamber if name in zone)

@@ -12,7 +12,7 @@ from analog2spice.system.elements.pump import Pump
 from analog2spice.system.elements.rule import Condition
 from analog2spice.system.network.network import Network
 from analog2spice.system.tables import KeyProblem
-from analog2spice.wording import nearest
+from analog2spice.wording import no_such
 
 # A tank only nears its limit, so a control set at that very level acts this far short of it.
 SHORT_OF = 2e-5
@@ -44,9 +44,7 @@ def actions_by_link(system: Network) -> dict[str, list[LinkAction]]:
     found = defaultdict(list)
     for name, action in _written(system):
         if name not in system.links:
-            raise KeyProblem(
-                action.path, f"there is no link {name!r}; {nearest(name, system.links) or 'check the name'}"
-            )
+            raise KeyProblem(action.path, no_such("link", name, system.links))
         link = system.links[name]
         action = _as_epanet_means_it(action, link) if action.as_epanet else action
         try:

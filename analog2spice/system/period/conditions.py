@@ -75,10 +75,8 @@ class Conditions:
         return read_signal(system, self._context, f"{kind}:{name}")
 
     def _inflow(self, node: str) -> Expr:
-        total = as_expr(0)
-        for name, link in self._system.links.items():
-            total += variable(f"flow:{name}") * ((link.to == node) - (link.from_ == node))
-        return total
+        flows = (variable(f"flow:{link}") * sign for link, sign in self._system.graph.inflows(node))
+        return sum(flows, as_expr(0))
 
     def _within_time(self, condition: Condition, name: str, sign: int) -> Expr:
         """Both bounds are multiplied by the flow, so that none divides. A tank at rest meets neither."""
@@ -86,10 +84,8 @@ class Conditions:
         if not tank or (limit := tank.max_level if sign > 0 else tank.min_level or 0.0) is None:
             raise ValueError(f"{condition.watch} needs a tank with a max_level")
         depth = variable(f"head:{name}") - tank.elevation
-        to_go, flow = (
-            sign * (tank.volume_at(as_expr(limit)) - tank.volume_at(depth)),
-            sign * self._inflow(name),
-        )
+        to_go = sign * (tank.volume_at(as_expr(limit)) - tank.volume_at(depth))
+        flow = sign * self._inflow(name)
         margins = [(flow / self._context.typical_flow - TRICKLE)]
         margins += [] if condition.above is None else [(to_go - condition.above * flow) / tank.surface]
         margins += [] if condition.below is None else [(condition.below * flow - to_go) / tank.surface]

@@ -41,7 +41,7 @@ class LinkStatus:
         self._link, self._system, self._context = system.links[name], system, context
         self._key: Callable[[str], Expr] = lambda key: key_value(name, key)
         self._flow = variable(f"flow:{name}")
-        self._from, self._to = (variable(f"head:{end}") for end in (self._link.from_, self._link.to))
+        self._from, self._to = (variable(f"head:{end}") for end in self._link.ends)
         self._as_epanet = getattr(self._link, "as_epanet", False)
         self._type = self._link.type if isinstance(self._link, Valve) else None
 

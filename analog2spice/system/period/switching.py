@@ -96,7 +96,7 @@ class _Builder:
     def _loses_activity(self, name: str) -> bool:
         """EPANET opens a link again after a tank has held it back, and so forgets that it was active."""
         link = self._given.links[name]
-        return self._tracks_activity(name) and not self._given.tank.keys().isdisjoint((link.from_, link.to))
+        return self._tracks_activity(name) and not self._given.tank.keys().isdisjoint(link.ends)
 
     def _key_value(self, name: str, key: str) -> Expr:
         moving, is_setting = self._moving.get(name, ()), key == self._system.links[name].setting_key

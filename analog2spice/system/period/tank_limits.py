@@ -36,13 +36,8 @@ def within_tank_limits(law: LinkLaw, link: Link, system: Network, context: Conte
             balance = context.shut
             continue
         free, near = balance, min(_NEAR, (high - low) / 2)
-        limits = [
-            (
-                head - parameter("near_bottom", tank.elevation + low + near),
-                tank.can_give(head, context),
-                not enters,
-            )
-        ]
+        above_bottom = head - parameter("near_bottom", tank.elevation + low + near)
+        limits = [(above_bottom, tank.can_give(head, context), not enters)]
         if not tank.overflow and (takes := tank.can_take(head, context)):
             limits.append((parameter("near_top", tank.elevation + high - near) - head, takes, enters))
         for clear, most, forward in limits:
@@ -71,8 +66,7 @@ def reaching_limit(margin: Expr, name: str, system: Network, context: Context) -
         if there > 0 > short:
             flows = (
                 maximum(outward * way * variable(f"flow:{each}"), 0)
-                for each, link in system.links.items()
-                if (way := (link.to == name) - (link.from_ == name))
+                for each, way in system.graph.inflows(name)
             )
             rise = parameter("lead", outward * lead * context.switching_time / tank.surface)
             return substitute(margin, {head.name: head + rise * sum(flows, as_expr(0))})

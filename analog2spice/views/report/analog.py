@@ -74,7 +74,7 @@ def _current_gain(stage: Stage, circuit: Circuit) -> float:
 def analyzer_laws(stage: Stage, run: Run) -> list[Law]:
     setting, supply = stage.setting, symbol("v", "supply")
     pipe, probe = run.system.pipe[stage.pipe], run.circuit.probes[f"flow:{stage.pipe}"]
-    upper, lower = (symbol("H", end) for end in (pipe.from_, pipe.to)[:: 1 if probe.scale > 0 else -1])
+    upper, lower = (symbol("H", end) for end in pipe.ends[:: 1 if probe.scale > 0 else -1])
     return [
         Law(supply, _PLATE + setting.sense_resistance * _CURRENT, "the tube is friction, R the minor loss"),
         Law(upper - lower, setting.head_per_volt * supply, "K3, in metres per volt"),

@@ -181,7 +181,6 @@ _IN_KIND = {
     ("tank", "capacity"): "surface",
     ("controller", "gain"): "controller_gain",
     ("controller", "capacity"): "time_constant",
-    ("trigger", "capacity"): "time_constant",
     ("trigger", "output_meter"): "output",
     ("trigger", "timer"): "waited",
     ("trigger", "rate"): "stroke_rate",

@@ -88,8 +88,7 @@ class Laws:
             law = self._run.lines.node_law(self.name)
         if isinstance(element, Pipe) and self.name in self._with_tubes:
             law = replace(law, loss=self._friction(element.loss(FLOW, self.context.fluid)))
-            if direction := element.direction(self.context):
-                law = law.one_way(self.context, direction)
+            law = law.one_way(self.context, element.direction(self.context) or 0)
         self._declare(law)
         if isinstance(law, NodeLaw):
             yield from self._node(law)
@@ -140,9 +139,8 @@ class Laws:
         }
         flows: dict[bool, list[Expr]] = defaultdict(list)
         if law.head is None or law.states:
-            for name, link in self.system.links.items():
-                if self.name in (link.from_, link.to):
-                    flows[link.to == self.name].append(self._end_flow(name, link.to == self.name))
+            for link, sign in self.system.graph.inflows(self.name):
+                flows[sign > 0].append(self._end_flow(link, sign > 0))
         leaving = [*flows[False], self._bound(law.demand), *outlets.values()]
         if law.head is None:
             yield Law(sum(flows[True], ZERO), sum(leaving, ZERO), "continuity")
@@ -173,8 +171,9 @@ class Laws:
                 remark = f"steady {state.name.replace('_', ' ')}"
                 yield Law(ZERO, self._bound(state.steady_drive, more), remark)
             elif state.drive is not None:
-                name = "time_constant" if state.quantity == "number" else "capacity"
-                capacity = as_expr(1) if state.capacity == 1 else parameter(name, state.capacity)
+                capacity = (
+                    as_expr(1) if state.capacity == 1 else parameter(state.capacity_name, state.capacity)
+                )
                 yield Law(capacity * rate(self._bindings[state.name]), self._bound(state.drive, more))
 
     def _waves(self, pipe: Pipe) -> Iterator[Law]:

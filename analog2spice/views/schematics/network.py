@@ -71,7 +71,7 @@ def name_boxes(system: System, layout: Layout) -> dict[tuple[str, str], Box]:
 
 def _orders(system: System) -> Iterator[tuple[str, ...]]:
     """Nodes from left to right: by their distance from a source, and along the links' own directions."""
-    edges = [(link.from_, link.to) for link in system.links.values()]
+    edges = [link.ends for link in system.links.values()]
     feeders = {name: {a for a, b in edges if b == name} for name in system.nodes}
     sources = sorted(
         system.nodes, key=lambda name: (system.nodes[name].fixed_head is None, bool(feeders[name]))
