@@ -1,6 +1,7 @@
 """Measured records, thinned to the points that matter."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 # A schedule of more points than this is a record.
@@ -15,15 +16,23 @@ def thinned(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float
     >>> thinned(((0, 0), (1, 1), (2, 2), (3, 0)))
     ((0, 0), (2, 2), (3, 0))
     """
-    levels = [level for _, level in points]
-    slack = _TOLERANCE * (max(levels) - min(levels))
-    kept = [points[0]]
+    times, levels = zip(*points, strict=True)
+    slack = [_TOLERANCE * (max(levels) - min(levels))] * len(points)
+    return tuple(points[index] for index in corners(times, levels, slack, range(len(points))))
+
+
+def corners(x: Sequence[float], y: Sequence[float], slack: Sequence[float], indexes: range) -> list[int]:
+    """Those of the `indexes` at which straight lines must bend, to miss no point by more than its `slack`."""
+    kept = [last := indexes[0]]
     # The slopes from the last point kept that pass near every point since.
     least, most = -math.inf, math.inf
-    for previous, (time, level) in pairwise(points):
-        if not least <= (level - kept[-1][1]) / (time - kept[-1][0]) <= most:
-            kept.append(previous)
-            least, most = -math.inf, math.inf
-        span, rise = time - kept[-1][0], level - kept[-1][1]
-        least, most = max(least, (rise - slack) / span), min(most, (rise + slack) / span)
-    return (*kept, points[-1])
+    for before, index in pairwise(indexes):
+        run, rise = abs(x[index] - x[last]), y[index] - y[last]
+        if not least <= rise / run <= most:
+            kept.append(last := before)
+            run, rise, least, most = abs(x[index] - x[last]), y[index] - y[last], -math.inf, math.inf
+        if (low := (rise - slack[index]) / run) > least:
+            least = low
+        if (high := (rise + slack[index]) / run) < most:
+            most = high
+    return kept + [indexes[-1]] * (len(indexes) > 1)

@@ -3,15 +3,14 @@
 Lengths are inches from the centre of the screen, as in the thesis.
 """
 
-import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from analog2spice.circuits.tube.library import PHOTOFORMER_LIBRARY, defaults
 from analog2spice.circuits.tube.triode import TRIODE_6G6
 from analog2spice.system.laws.evaluation import Array
+from analog2spice.system.records import corners
 
 _PHOTOFORMER = defaults(PHOTOFORMER_LIBRARY)
 DEFLECTION_PER_INCH = _PHOTOFORMER["horizontal_sensitivity"]
@@ -78,24 +77,6 @@ def cut(x: Array, current: Array, plate: Array, allowed: Array, start: int = 0) 
     """
     y = height(TRIODE_6G6.grid(plate, current))
     columns = x.tolist(), y.tolist(), (allowed / TRIODE_6G6.mu / GRID_VOLTS_PER_INCH).tolist()
-    left, right = (_corners(*columns, indexes) for indexes in (range(start, -1, -1), range(start, len(x))))
-    corners = left[:0:-1] + right
-    return x[corners], y[corners]
-
-
-def _corners(x: list[float], y: list[float], slack: list[float], indexes: range) -> list[int]:
-    corners = [last := indexes[0]]
-    # The slopes from the last corner that pass close enough to every point since.
-    least, most = -math.inf, math.inf
-    for before, index in pairwise(indexes):
-        run = abs(x[index] - x[last])
-        if not least <= (slope := (y[index] - y[last]) / run) <= most:
-            corners.append(last := before)
-            run = abs(x[index] - x[last])
-            slope, least, most = (y[index] - y[last]) / run, -math.inf, math.inf
-        play = slack[index] / run
-        if slope - play > least:
-            least = slope - play
-        if slope + play < most:
-            most = slope + play
-    return corners + [indexes[-1]] * (len(indexes) > 1)
+    left, right = (corners(*columns, indexes) for indexes in (range(start, -1, -1), range(start, len(x))))
+    kept = left[:0:-1] + right
+    return x[kept], y[kept]
