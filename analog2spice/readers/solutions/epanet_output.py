@@ -22,14 +22,16 @@ def read_output(path: Path, content: bytes) -> Series:
     damaged = InputError(f"{path}: EPANET did not finish this file, or it is damaged; run EPANET again")
     if len(content) < _NAMES_AT + _EPILOG.size or not content.endswith(MAGIC):
         raise damaged
-    _, _, nodes, _, links, *_, flow_code, pressure_code, statistic, start, step, _ = _PROLOG.unpack_from(
-        content
-    )
+    prolog = _PROLOG.unpack_from(content)
+    _, _, nodes, tanks, links, pumps, *_, flow_code, pressure_code, statistic, start, step, _ = prolog
     periods = _EPILOG.unpack(content[-_EPILOG.size :])[4]
     width, names_end = _PER_NODE * nodes + _PER_LINK * links, _NAMES_AT + _NAME_BYTES * (nodes + links)
     results_at = len(content) - _EPILOG.size - 4 * width * periods
     known_units = flow_code in range(len(FLOW_UNITS)) and pressure_code in range(len(_PRESSURE_UNITS))
-    if min(nodes, links, periods) < 1 or results_at < names_end or not known_units:
+    # After the names come each node's elevation, five words for each link, two for each tank, seven for each
+    # pump and the demand charge. A count that is wrong would shift every result to another element.
+    fits = results_at == names_end + 4 * (nodes + 5 * links + 2 * tanks + 7 * pumps + 1)
+    if min(nodes, links, periods, step) < 1 or min(tanks, pumps, start) < 0 or not (fits and known_units):
         raise damaged
     if statistic:
         raise InputError(f"{path}: holds a statistic, not each time's results; set STATISTIC NONE in [TIMES]")

@@ -7,6 +7,7 @@ lines of headings, and then a name and fields of ten characters on each line.
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from analog2spice.errors import InputError
@@ -14,6 +15,8 @@ from analog2spice.readers.csv_table import Row
 from analog2spice.readers.solutions.epanet_headings import TITLE, aligned_headings
 
 _NAME_WIDTH, _FIELD_WIDTH, _WIDEST_FIELD, _LONGEST_LINE = 15, 10, 15, 200
+# The ways to cut a run of digits into fields grow exponentially. Four touching numbers have at most 6³.
+_MOST_READINGS = 1000
 _RULE = re.compile(r"\s*-{20,}")
 # An element named Page is followed by more than one space.
 _PAGE = re.compile(r"\s*Page \d+(  |$)")
@@ -22,6 +25,10 @@ _DECIMAL = re.compile(r"(?=\S{10})-?\d+\.\d")
 _KIND = re.compile(r" +(?:Reservoir|Tank|Pump|[A-Z]{2}V)$")
 # A name without spaces, and numbers that do not fill their fields.
 _ROOMY = re.compile(r"\s*\S{1,24} (?: +\S{1,9})+")
+
+
+class _TooManyReadings(Exception):
+    pass
 
 
 def is_report(text: str) -> bool:
@@ -44,14 +51,23 @@ def report_rows(path: Path, text: str) -> Iterator[Row]:
 
 def _results(path: Path, lines: list[tuple[int, str]]) -> Iterator[Row]:
     """Where wide numbers touch, the decimals that the table's other lines have show where each one ends."""
-    readings = [(number, _readings(line)) for number, line in lines]
+
+    def run_together(number: int) -> InputError:
+        return InputError(f"{path}, line {number}: its numbers run together; lower PRECISION in [REPORT]")
+
+    readings = []
+    for number, line in lines:
+        try:
+            readings.append((number, _readings(line)))
+        except _TooManyReadings:
+            raise run_together(number) from None
     usual = None
     for number, found in readings:
         if found[1:]:
             usual = usual or {_decimals(others[0]) for _, others in readings if len(others) == 1}
             found = [cells for cells in found if _decimals(cells) in usual]
         if len(found) != 1:
-            raise InputError(f"{path}, line {number}: its numbers run together; lower PRECISION in [REPORT]")
+            raise run_together(number)
         yield number, found[0]
 
 
@@ -76,13 +92,23 @@ def _readings(line: str) -> list[list[str]]:
     return [[name, *re.sub(r"(?<=\d)-(?=\d)", " -", " ".join(words)).split()]]
 
 
-def _fields(text: str) -> Iterator[list[str]]:
+def _fields(text: str) -> list[list[str]]:
     """A number that is too wide for its field has no space before it, and moves the rest along."""
-    if not text:
-        yield []
-    for width in range(_FIELD_WIDTH, (_FIELD_WIDTH if text[:1] == " " else _WIDEST_FIELD) + 1):
-        if width <= len(text) and _FIELD.fullmatch(text[:width]):
-            yield from ([text[:width].strip(), *rest] for rest in _fields(text[width:]))
+
+    @cache
+    def after(start: int) -> list[list[str]]:
+        widest = _FIELD_WIDTH if text.startswith(" ", start) else _WIDEST_FIELD
+        found = [
+            [text[start:end].strip(), *rest]
+            for end in range(start + _FIELD_WIDTH, min(start + widest, len(text)) + 1)
+            if _FIELD.fullmatch(text, start, end)
+            for rest in after(end)
+        ]
+        if len(found) > _MOST_READINGS:
+            raise _TooManyReadings
+        return found if start < len(text) else [[]]
+
+    return after(0)
 
 
 def _decimals(cells: list[str]) -> tuple[int, ...]:
