@@ -100,9 +100,28 @@ def survives(path, read, kinds=(truncated, bytes_changed, lines_moved, lines_mov
     assert 0 < results < len(SEEDS)
 
 
-@pytest.mark.parametrize("name", ["loop", "surge-tank"])
+BY_HAND = """* Water hammer
+.include hydraulic.lib
+.param bore=0.3 shut=0.3
+.func twice(x) {2*x}
+Xupper top reservoir head={twice(25)}
+Xmain top end elastic_pipe length=800 diameter={bore} darcy=0.02 wave_speed=1200
+Xgate end out stroke valve_driven discharge_area=0.004
+Xtap end draw demand_driven
+Xlower out reservoir head=0
+Vstroke stroke 0 PWL(0.1 1 {shut} 0)
+Vdraw draw 0 PULSE(0 1m 0.1 0.05 0.05 0.1 0.4)
+.control
+tran 20m 0.5
+.endc
+.end
+"""
+
+
+@pytest.mark.parametrize("name", ["loop", "surge-tank", "by hand"])
 def test_a_netlist(tmp_path, name):
-    (path := tmp_path / "damaged.cir").write_text(netlist(EXAMPLES / f"{name}.toml"), encoding="utf-8")
+    text = BY_HAND if name == "by hand" else netlist(EXAMPLES / f"{name}.toml")
+    (path := tmp_path / "damaged.cir").write_text(text, encoding="utf-8")
     survives(path, lambda path: simulate(path, time_limit=5).to_dict())
 
 

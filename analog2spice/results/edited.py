@@ -33,10 +33,10 @@ _OF_THE_OUTPUT = ("circuit", "parts", "output_step", "record")
 class Outline(System):
     """A system as far as a netlist shows it: its elements, where they lie and what they join."""
 
-    _context: Context = PrivateAttr()
+    _given_context: Context = PrivateAttr()
 
     def context(self, leak: float = TIGHT) -> Context:
-        return self._context
+        return self._given_context
 
 
 class Reading:
@@ -86,7 +86,7 @@ class Reading:
         simulation = Simulation(**given, duration=duration)
         shown = {key: settings[key] for key in ("title", "units", "display") if key in settings}
         outline = Outline.model_construct(fluid=fluid, simulation=simulation, **shown, **tables)
-        outline._context = Context(fluid, simulation, elevations, *self._legend.typical, TIGHT)
+        outline._given_context = Context(fluid, simulation, elevations, *self._legend.typical, TIGHT)
         return outline
 
     def result(self, vectors: Mapping[str, Array], netlist: str, notes: Sequence[str]) -> Result:
