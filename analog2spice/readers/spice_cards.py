@@ -70,7 +70,7 @@ class Card(NamedTuple):
 
     @property
     def keyword(self) -> str:
-        return re.split(r"[\s(]", self.text.lower(), maxsplit=1)[0]
+        return re.split(r"(?<=.)[\s(]", self.text.lower(), maxsplit=1)[0]
 
     @property
     def settings(self) -> dict[str, str]:
