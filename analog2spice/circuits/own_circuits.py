@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from analog2spice.readers.own_circuits import OwnCircuit
 from analog2spice.readers.spice_cards import Card
+from analog2spice.readers.spice_mistakes import check_dialects
 from analog2spice.spice.circuit import Circuit, Device, Part
 from analog2spice.spice.syntax import comment
 from analog2spice.system.elements.subcircuit import Subcircuit
 from analog2spice.system.network.graph import FlowGraph
+from analog2spice.system.own_spice import OwnSpice
 from analog2spice.system.system import System
 
 _INSTANCE = "Xfile"
@@ -104,6 +106,11 @@ def free_nets(part: Part, table: Subcircuit) -> list[str]:
     return [group[0] for group in wiring.zones(nets, apart_from=["0"])]
 
 
-def own_cards(system: System) -> Iterator[Card]:
-    for name, table in system.subcircuit.items():
-        yield from OwnCircuit(name, table, "").cards
+def own_cards(system: System) -> list[Card]:
+    """All that the user wrote. Raises InputError where the files cannot run together."""
+    tables: list[tuple[str, OwnSpice]] = [*system.subcircuit.items()]
+    if model := system.simulation.op_amp_in_use:
+        tables.append((model.key, model))
+    files = [OwnCircuit(name, table, "").used for name, table in tables]
+    check_dialects(files)
+    return [card for cards in files for card in cards]

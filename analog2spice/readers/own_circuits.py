@@ -1,4 +1,4 @@
-"""The SPICE of a [subcircuit] table: checked, cut down to what is used, and given names of its own."""
+"""The SPICE of a [subcircuit] or an op_amp: checked, cut down to what is used, and given names of its own."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -6,14 +6,30 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from analog2spice.dialect import MODE_CHECK
 from analog2spice.errors import InputError
-from analog2spice.readers.spice_cards import Card, call_fault, check_calls, inside, read_cards, scopes
+from analog2spice.readers.spice_cards import (
+    Card,
+    call_fault,
+    check_calls,
+    check_not_encrypted,
+    inside,
+    read_cards,
+    scopes,
+)
 from analog2spice.readers.spice_limits import check_limits
-from analog2spice.readers.spice_mistakes import check_mistakes, loose_nets, misread_numbers, misreading
+from analog2spice.readers.spice_mistakes import (
+    check_mistakes,
+    in_dialect,
+    loose_nets,
+    misread_numbers,
+    misreading,
+)
 from analog2spice.readers.text import read_text
 from analog2spice.resources import MODELS
 from analog2spice.system.elements.subcircuit import Subcircuit
 from analog2spice.system.overrides import Data
+from analog2spice.system.own_spice import OpAmp, OwnSpice
 from analog2spice.system.tables import KeyProblem
 from analog2spice.wording import listed, nearest
 
@@ -25,15 +41,19 @@ _INSTANCE = "Xown"
 
 def read_own_circuits(data: Data, folder: Path) -> list[str]:
     """Put each file's cards into its table, so that the system needs the file no longer. Returns warnings."""
-    tables, notes = data.get(Subcircuit.kind), []
-    for name, table in tables.items() if isinstance(tables, dict) else ():
+    tables, settings, notes = data.get(Subcircuit.kind), data.get("simulation"), []
+    named = tables.items() if isinstance(tables, dict) else ()
+    found = {(Subcircuit.kind, name): table for name, table in named}
+    if isinstance(settings, dict):
+        found["simulation", OpAmp.key] = settings.get(OpAmp.key)
+    for key, table in found.items():
         if isinstance(table, dict) and isinstance(table.get("file"), str) and "text" not in table:
             try:
                 path = inside(folder, table["file"])
             except (ValueError, OSError, RuntimeError) as error:
-                raise KeyProblem((Subcircuit.kind, name, "file"), str(error)) from None
+                raise KeyProblem((*key, "file"), str(error)) from None
             cards = _file_cards(path, folder)
-            notes += _warnings(name, table, cards)
+            notes += _warnings(key[1], table, cards)
             table["text"] = "".join(f"{c.text} ; {Path(c.file).name}, line {c.line}\n" for c in cards)
     return notes
 
@@ -54,7 +74,8 @@ def _warnings(name: str, table: Data, cards: list[Card]) -> list[str]:
 
 def _file_cards(path: Path, folder: Path) -> list[Card]:
     """A netlist's first line is its title, and a library has none."""
-    first, _, rest = (text := read_text(path)[0]).partition("\n")
+    check_not_encrypted(text := read_text(path)[0], path)
+    first, _, rest = text.partition("\n")
     titled = not first.lstrip().startswith(".")
     return read_cards(rest if titled else text, path, folder, 1 + titled)
 
@@ -69,11 +90,10 @@ class _Block:
 class OwnCircuit:
     """`prefix` keeps its subcircuits and global nets apart from all others in the netlist."""
 
-    def __init__(self, own: str, table: Subcircuit, prefix: str) -> None:
+    def __init__(self, own: str, table: OwnSpice, prefix: str) -> None:
         self._prefix, self._name = prefix, table.name.lower()
         self.cards = _cards_of(own, table)
         check_calls(self.cards)
-        check_mistakes(self.cards)
         self._outside: list[Card] = []
         self._blocks: dict[str, _Block] = {}
         within: list[list[Card]] = [self._outside]
@@ -88,10 +108,10 @@ class OwnCircuit:
         if self._name not in self._blocks:
             remedy = nearest(self._name, self._blocks) or f"it has {listed(list(self._blocks)) or 'none'}"
             problem = f"{table.file or 'text'} has no .subckt {table.name!r}; {remedy}"
-            raise KeyProblem((Subcircuit.kind, own, "name"), problem)
-        heading, pins = self._blocks[self._name].heading, len(table.inputs) + len(table.drives)
+            raise KeyProblem((*table.path(own), "name"), problem)
+        heading = self._blocks[self._name].heading
         given = [key.lower() for key in table.parameters]
-        if problem := call_fault(heading, pins + 2 * (table.from_ is not None), given):
+        if problem := call_fault(heading, table.pin_count, given):
             raise heading.fault(f"in subcircuit {own!r}: {problem}")
         self._globals = {
             net for card in self.cards if card.keyword == ".global" for net in card.words[1:]
@@ -100,12 +120,13 @@ class OwnCircuit:
             f" {key.lower()}={str(value).removesuffix('.0')}" for key, value in table.parameters.items()
         )
         self._call = f"{prefix}_{self._name}{settings}"
-        self._used = [*self._supplies, heading._replace(text=f"{_INSTANCE} {self._name}{settings}")]
+        self._instances = [*self._supplies, heading._replace(text=f"{_INSTANCE} {self._name}{settings}")]
         self.check_limits()
+        check_mistakes(self.used)
 
     def check_limits(self, signals: int = 0, stop: float = 0.0) -> None:
         """Its size, and the time steps that it takes in a run until `stop`."""
-        check_limits(self.cards, signals, self._used, stop)
+        check_limits(self.cards, signals, self._instances, stop)
 
     @cached_property
     def _supplies(self) -> list[Card]:
@@ -114,19 +135,34 @@ class OwnCircuit:
             card for card in self._outside if card.keyword[0] != "." and self._globals & set(card.words[1:])
         ]
 
+    @cached_property
+    def _used_blocks(self) -> list[_Block]:
+        names = [self._name, *(card.words[-1] for card in self._supplies if card.keyword[0] == "x")]
+        for name in names:
+            names += sorted(
+                {card.words[-1] for card in self._blocks[name].cards if card.keyword[0] == "x"} - set(names)
+            )
+        return [self._blocks[name] for name in names]
+
+    @cached_property
+    def used(self) -> list[Card]:
+        """The cards that reach ngspice."""
+        cards = [*(card for card in self._outside if card.keyword in _SHARED), *self._supplies]
+        for block in self._used_blocks:
+            cards += [block.heading, *block.cards, block.heading._replace(text=".ends")]
+        return cards
+
     def wrapped(self, name: str, pins: list[str]) -> list[str]:
         """Definitions that end with one for the whole file, which keeps its parameters to itself."""
         nets, outside = " ".join(pins), [card for card in self._outside if card.keyword in _SHARED]
         # A subcircuit sees the parameters of its caller, but not the functions and models.
         repeated = [self._renamed(card) for card in outside if card.keyword in (".func", ".model")]
-        used = [self._name, *(card.words[-1] for card in self._supplies if card.keyword[0] == "x")]
         lines = []
-        for each in used:
-            block = self._blocks[each]
-            used += sorted({card.words[-1] for card in block.cards if card.keyword[0] == "x"} - set(used))
+        for block in self._used_blocks:
             lines += [self._renamed(block.heading), *repeated, *map(self._renamed, block.cards), ".ends"]
         own = [*map(self._renamed, (*outside, *self._supplies)), f"{_INSTANCE} {nets} {self._call}"]
-        return [*lines, f".subckt {name} {nets}", *own, f".ends {name}"]
+        check = [MODE_CHECK] * in_dialect(self.used)
+        return [*lines, f".subckt {name} {nets}", *check, *own, f".ends {name}"]
 
     def _renamed(self, card: Card) -> str:
         words = card.text.split()
@@ -175,7 +211,7 @@ class OwnCircuit:
         return net != "0" and net not in map(self._net, self._globals)
 
 
-def _cards_of(own: str, table: Subcircuit) -> list[Card]:
+def _cards_of(own: str, table: OwnSpice) -> list[Card]:
     if table.text is None:
         path = Path(table.file or "")
         return _file_cards(path, path.parent)
@@ -183,7 +219,7 @@ def _cards_of(own: str, table: Subcircuit) -> list[Card]:
     try:
         cards = read_cards(table.text, Path("text"), None)
     except InputError as error:
-        raise KeyProblem((Subcircuit.kind, own), str(error)) from None
+        raise KeyProblem(table.path(own), str(error)) from None
     origins = (_ORIGIN.search(lines[card.line - 1]) for card in cards)
     return [
         Card(card.text, origin[1], int(origin[2])) if origin else card

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeGuard
 
 from analog2spice.errors import InputError
+from analog2spice.readers.spice_dialects import encrypted_at, global_nets, in_ngspice_spelling
 from analog2spice.readers.text import read_text
 from analog2spice.resources import MODELS
 from analog2spice.wording import nearest
@@ -38,7 +39,7 @@ _NUMERICAL_OPTIONS = (
 )  # fmt: skip
 _MODELS = (
     "r", "res", "c", "cap", "l", "ind", "sw", "csw", "urc", "ltra", "txl", "cpl", "d", "npn", "pnp", "njf",
-    "pjf", "nmos", "pmos", "nmf", "pmf", "vdmos",
+    "pjf", "nmos", "pmos", "nmf", "pmf", "vdmos", "lpnp", "vswitch", "iswitch",
 )  # fmt: skip
 # No parameter can have the name of one of these.
 FUNCTIONS = (
@@ -47,11 +48,8 @@ FUNCTIONS = (
     "sgn", "sin", "sinh", "sqr", "sqrt", "tan", "tanh", "ternary_fcn", "unif",
 )  # fmt: skip
 _POWERS = {"f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "": 0, "k": 3, "meg": 6, "g": 9, "t": 12}
-_OTHER_DIALECTS = {
-    ".step": "ngspice has no .step; run each value, or use `analog2spice sweep` on the system file",
-    "vswitch": "ngspice has no model of type 'vswitch'; use sw, with vt and vh",
-    "iswitch": "ngspice has no model of type 'iswitch'; use csw, with it and ih",
-}
+# ngspice ends a model's name at a comma, an equals sign or a closing bracket too. ako: names one to copy.
+_MODEL = re.compile(r"\.model ([^\s=,)]+)([\s=(),]+)(?:ako: ?[^\s=(),]+ )?([^\s=(),]+)")
 _COMMENT = re.compile(r";.*|(?:^|\s)\$(?:\s.*|$)|(?:^|\s)//.*")
 _INCLUDE = re.compile(r"""\S+\s+(?:"([^"]+)"|'([^']+)'|(\S+))\s*(\S*)""")
 
@@ -115,7 +113,20 @@ def inside(folder: Path, name: str, beside: Path | None = None) -> Path:
 
 def read_cards(text: str, file: Path, folder: Path | None, first_line: int = 1) -> list[Card]:
     """The cards of a file's text. It may include files within `folder`; with None, none at all."""
-    return list(_Reader(folder).cards(text, file, first_line))
+    cards = list(_Reader(folder).cards(text, file, first_line))
+    declared = {net for card in cards if card.keyword == ".global" for net in card.words}
+    shared = {net.lower(): card for card in cards for net in global_nets(card.text)}
+    return cards + [
+        card._replace(text=f".global {net}") for net, card in shared.items() if net not in declared
+    ]
+
+
+def check_not_encrypted(text: str, file: Path, first_line: int = 1) -> None:
+    if (before := encrypted_at(text)) is not None:
+        raise Card("", str(file), first_line + before).fault(
+            "this model is encrypted, and only the simulator that it was made for can read it; "
+            "ask its maker for an unencrypted PSpice model"
+        )
 
 
 class _Reader:
@@ -123,6 +134,7 @@ class _Reader:
         self._folder, self._includes = folder, 0
 
     def cards(self, text: str, file: Path, first_line: int = 1, section: str = "") -> Iterator[Card]:
+        check_not_encrypted(text, file, first_line)
         current = ""
         for card in _joined(text, str(file), first_line):
             keyword, words = card.keyword, card.text.lower().split()
@@ -155,7 +167,7 @@ def _joined(text: str, file: str, first_line: int) -> list[Card]:
     """Without comments and control blocks."""
     pieces: list[tuple[int, list[str]]] = []
     control = 0
-    for number, raw in enumerate(text.split("\n"), start=first_line):
+    for number, raw in enumerate(text.replace("\x1a", "").split("\n"), start=first_line):
         line = " ".join(_COMMENT.sub("", raw).split()) if raw[:1] != "*" else ""
         if control or line.lower().startswith(".control"):
             control = 0 if line.lower().startswith(".endc") else control or number
@@ -165,7 +177,7 @@ def _joined(text: str, file: str, first_line: int) -> list[Card]:
             pieces.append((number, [line]))
     if control:
         raise Card("", file, control).fault("this .control block has no .endc; add one")
-    return [Card(" ".join(parts).replace("µ", "u").replace("μ", "u"), file, line) for line, parts in pieces]
+    return [Card(in_ngspice_spelling(" ".join(parts)), file, line) for line, parts in pieces]
 
 
 def _checked(card: Card) -> Card:
@@ -177,13 +189,14 @@ def _checked(card: Card) -> Card:
     if keyword in OPTIONS:
         return _numerical(card)
     if keyword[0] == ".":
-        kind = [*re.split(r"[\s(]+", text), "", ""][2] if keyword == ".model" else keyword
-        if kind in _OTHER_DIALECTS:
-            raise card.fault(_OTHER_DIALECTS[kind])
+        if keyword == ".step":
+            raise card.fault(
+                "ngspice has no .step; run each value, or use `analog2spice sweep` on the system file"
+            )
         if keyword not in (*_KEPT, *ANALYSES):
             raise card.fault(f"{keyword} is not allowed here; {nearest(keyword, _KEPT) or 'remove it'}")
-        if keyword == ".model" and kind not in _MODELS:
-            raise card.fault(f"a model of type {kind!r} is not allowed, since some such models open files")
+        if keyword == ".model":
+            _check_model(card)
     elif not keyword[0].isalpha():
         raise card.fault("a line must start with a device's letter, a dot, or * for a comment")
     elif keyword[0] in "an":
@@ -191,6 +204,17 @@ def _checked(card: Card) -> Card:
     if re.search(r"\bfile\s*=|\bwavefile\b|\.file\b", text):
         raise card.fault("a device may not read a file; write its points out")
     return card
+
+
+def _check_model(card: Card) -> None:
+    found = _MODEL.match(card.text.lower())
+    if found and found[3] not in _MODELS and not found[3].startswith("ako:"):
+        raise card.fault(f"a model of type {found[3]!r} is not allowed, since some such models open files")
+    # ngspice's passes do not all split a card alike, so only the form on which they agree is taken.
+    if not (found and found[3] in _MODELS and found[2] == " "):
+        raise card.fault("write a model as .model NAME TYPE, with spaces between, and then its parameters")
+    if odd := re.search(r"""[({}'"]""", found[1]):
+        raise card.fault(f"a model's name cannot hold {odd[0]!r}")
 
 
 def _numerical(card: Card) -> Card:

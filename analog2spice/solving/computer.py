@@ -68,7 +68,7 @@ def _scaled(compiler: Compiler) -> tuple[Analog, Run | None]:
     run, reached, _ = with_remedies(try_scales, expected, remedies.OF_THE_SCALES)
     computer = computers[-1]
     if machine.is_real:
-        computer.warnings = part_error_warnings(reached, expected, lowered.reported, compiler.model)
+        computer.warnings += part_error_warnings(reached, expected, lowered.reported, compiler.model)
         return computer, None
     # An ideal unit does not clip, so an overload is reported with the results and spoils no netlist.
     unguarded = replace(run, circuit=replace(computer, guards=[]))

@@ -58,7 +58,7 @@ def run_circuit(circuit: Analog, breakdown_hold: float = BREAKDOWN_HOLD) -> Run:
         OwnCircuit(name, table, "").check_limits(len(circuit.vectors), circuit.analysis.stop or 0.0)
     _check_size(circuit := powered_up(circuit))
     analysis, system, netlist = circuit.analysis, circuit.system, circuit.netlist(with_legend=False)
-    deck = Deck(netlist, circuit.vectors, list(own_cards(system)), partial(_explain, circuit))
+    deck = Deck(netlist, circuit.vectors, own_cards(system), partial(_explain, circuit))
     flagged = BREAKDOWN in circuit.probes and circuit.kind == "direct" and analysis.stop
     with forecast(circuit):
         vectors, error = run_deck(deck, [f"when v({BREAKDOWN}) gt {breakdown_hold:g}"] if flagged else [])

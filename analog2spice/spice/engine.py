@@ -5,14 +5,17 @@ import os
 import pickle
 import queue
 import re
+import shutil
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
+from analog2spice.dialect import MODE, needs_mode
 from analog2spice.errors import SimulationError
 from analog2spice.spice import library
 from analog2spice.spice.supervision import current_watch
@@ -44,8 +47,11 @@ class RunFailed(SimulationError):
 class _Worker:
     def __init__(self) -> None:
         self.candidates = library.candidates()
+        # Some models write files where ngspice runs, as BSIM does its logs.
+        self._scratch = tempfile.mkdtemp(prefix="analog2spice-")
+        script = os.path.join(os.path.dirname(__file__), "worker.py")
         self.process = subprocess.Popen(
-            [sys.executable, "-P", os.path.join(os.path.dirname(__file__), "worker.py"), *self.candidates],
+            [sys.executable, "-P", script, self._scratch, *self.candidates],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -72,8 +78,9 @@ class _Worker:
         self.ready()
         assert self.process.stdin
         self.bytes_run += len(netlist)
+        mode = MODE if needs_mode(netlist.partition("\n")[2]) else ""
         with suppress(OSError):  # A worker that has died is reported by `_reply`.
-            pickle.dump((netlist, wanted, stops), self.process.stdin)
+            pickle.dump((netlist, wanted, stops, mode), self.process.stdin)
             self.process.stdin.flush()
         return self._reply()
 
@@ -113,6 +120,7 @@ class _Worker:
     def stop(self) -> None:
         self.process.kill()
         self.process.wait()
+        shutil.rmtree(self._scratch, ignore_errors=True)
         with suppress(OSError):
             assert self.process.stdin
             self.process.stdin.close()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
+from analog2spice.dialect import MODE, MODE_CHECK
 from analog2spice.resources import MODELS, TEMPLATES
 from analog2spice.spice.circuit import Circuit, Part
 from analog2spice.spice.subcircuits import card, definitions, noted, settings
@@ -28,12 +29,14 @@ def render(
     guarded = defaultdict(list)
     for guard in circuit.guards:
         guarded[guard.low, guard.high].append(guard.vector)
+    shared, defined = shared_lines(circuit), definitions(circuit.parts)
     return template("netlist.cir.j2").render(
+        mode=MODE if any(MODE_CHECK in text for text in (*shared, *defined)) else "",
         circuit=circuit,
         title=title,
         scales=scales,
-        shared=shared_lines(circuit),
-        definitions=definitions(circuit.parts),
+        shared=shared,
+        definitions=defined,
         libraries=[(MODELS / name).read_text(encoding="utf-8").strip() for name in circuit.libraries],
         saved=[access(vector) for vector in circuit.vectors],
         printed=printed,

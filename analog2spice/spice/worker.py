@@ -2,7 +2,8 @@
 
 The library is one global instance, and a crash or hang in it takes its process along, so it never
 runs in the caller's. This file is run as a script and imports nothing from the package. It reads
-pickled (netlist, wanted vectors) from stdin and writes pickled (kind, content) to stdout.
+pickled arguments of `simulate` from stdin and writes pickled (kind, content) to stdout. Its own arguments
+are a scratch folder to run in, and the libraries to try.
 """
 
 import ctypes
@@ -11,6 +12,7 @@ import os
 import pickle
 import queue
 import re
+import shutil
 import sys
 import threading
 from collections.abc import Callable, Sequence
@@ -98,9 +100,10 @@ def start_ngspice(library: str, send: Send) -> Any:
 
 
 def simulate(
-    ngspice: Any, netlist: str, wanted: list[str] | None, stops: Sequence[str] = ()
+    ngspice: Any, netlist: str, wanted: list[str] | None, stops: Sequence[str] = (), mode: str = ""
 ) -> tuple[str, Any]:
     """With `stops`, such as "after 1000", a transient that ends early is returned as far as it got."""
+    ngspice.exec_command(f"set ngbehavior={mode}" if mode else "unset ngbehavior")
     ngspice.complaints.clear()
     if " ltra " in netlist:
         grow_in_place()
@@ -141,6 +144,7 @@ def main() -> None:
         pickle.dump((kind, content), replies, protocol=pickle.HIGHEST_PROTOCOL)
         replies.flush()
 
+    scratch, *candidates = sys.argv[1:]
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -148,9 +152,10 @@ def main() -> None:
             while True:
                 requests.put(pickle.load(sys.stdin.buffer))
         finally:
+            shutil.rmtree(scratch, ignore_errors=True)
             os._exit(0)  # The caller has gone, so even a run that hangs must end.
 
-    if (library := open_library(sys.argv[1:])) is None:
+    if (library := open_library(candidates)) is None:
         send("missing", None)
         return
     threading.Thread(target=listen, daemon=True).start()
@@ -159,6 +164,7 @@ def main() -> None:
     except Exception as error:
         send("broken", f"{type(error).__name__}: {error}")
         os._exit(1)
+    os.chdir(scratch)
     send("ready", (library, ngspice.ngspice_version))
     while True:
         send(*simulate(ngspice, *requests.get()))

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from analog2spice.system.analysis import PERIOD, STEADY, TRANSIENT, AnalysisKind
 from analog2spice.system.fields import Count, Duration, Head, Positive, Rating, Time, WaveSpeed, measured
+from analog2spice.system.own_spice import OpAmp
 from analog2spice.system.tables import Table
 
 # About as many rows as a spreadsheet opens; and some three years, in seconds.
@@ -72,6 +73,8 @@ class Simulation(Table):
     # Op-amp computer: machine seconds per real second, and what one volt stands for in chosen signals.
     time_scale: Positive | None = None
     scales: dict[str, Any] = Field(default_factory=dict)
+    # A model that stands in every amplifier of the bench computer.
+    op_amp: OpAmp | None = None
 
     def check(self) -> None:
         if not _FINEST_ACCURACY <= self.accuracy <= COARSEST_ACCURACY:
@@ -98,6 +101,10 @@ class Simulation(Table):
     @property
     def analysis(self) -> AnalysisKind:
         return PERIOD if self.extended else STEADY if self.duration is None else TRANSIENT
+
+    @property
+    def op_amp_in_use(self) -> OpAmp | None:
+        return self.op_amp if self.parts == "bench" else None
 
     @property
     def output_interval(self) -> float:

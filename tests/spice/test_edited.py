@@ -158,7 +158,6 @@ def test_no_command_in_the_file_is_run(edited, loop, tmp_path, lines):
         ("Xmore head_a 0 pipe_hazen_williams length=-5 diameter=1 hazen_williams=99", "cannot be negative"),
         ("Imore head_a 0 PWL(0 0 5 1 4 2)", "times in order"),
         ("Rleak head_a 0", "two nets and a value"),
-        ("Bleak head_a 0 I = limit(v(head_a), 0, 1m)", "random number"),
         (".param limit=2", "is a function of ngspice"),
         (".step param d 1 2 1", "analog2spice sweep"),
         ("Xmore head_a tank_of_mine", "there is no .subckt"),

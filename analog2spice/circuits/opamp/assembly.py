@@ -8,6 +8,7 @@ from analog2spice.circuits.analog import Analog, ScaleRow
 from analog2spice.circuits.opamp.describing import describe
 from analog2spice.circuits.opamp.machines import IDEAL, Machine
 from analog2spice.circuits.opamp.own_circuits import patch_into_computer
+from analog2spice.circuits.opamp.own_op_amp import junction_guard, unused_op_amp, with_own_op_amp
 from analog2spice.circuits.opamp.patch import REFERENCES, Patch, Unit, machine_equation
 from analog2spice.circuits.opamp.patch_cords import MARGIN, add_lookaheads
 from analog2spice.circuits.opamp.program import Owner
@@ -37,12 +38,17 @@ class Computer(Analog):
     def all_devices(self) -> list[Device]:
         return [*self.devices, *(device for part in self.parts for device in part.devices)]
 
+    def netlist(self, with_legend: bool = True) -> str:
+        model = self.system.simulation.op_amp_in_use
+        return Analog.netlist(with_own_op_amp(self, model) if model else self, with_legend)
+
 
 def assemble(circuit: Computer, ideal: Container[str] = ()) -> None:
     """Fill in the circuit's devices. The units named in `ideal` are made of ideal parts on any machine."""
     patch, machine, system = circuit.patch, circuit.patch.machine, circuit.system
     circuit.parts, circuit.guards, circuit.scales = [], [], []
     circuit.libraries = [*machine.libraries, *(IDEAL.libraries if ideal else ())]
+    circuit.warnings = circuit.warnings or unused_op_amp(system.simulation)
     circuit.global_nets = list(REFERENCES)
     circuit.devices = [
         Device(
@@ -80,9 +86,7 @@ def assemble(circuit: Computer, ideal: Container[str] = ()) -> None:
                 )
                 part.devices += wired[unit.name]
                 circuit.guards.append(_overload_guard(unit, vector, full, machine))
-                for net, limit in _inner_limits(wired[unit.name], unit, full):
-                    if net != unit.name:
-                        circuit.guards.append(_overload_guard(unit, f"x{part.name}.{net}", limit, machine))
+                circuit.guards += _inner_guards(wired[unit.name], unit, f"x{part.name}", full, circuit)
                 if unit.quantity and unit.kind != "inverter":
                     use = max(map(abs, unit.span)) / machine.range
                     circuit.scales.append(
@@ -119,14 +123,20 @@ def _noted(devices: list[Device], unit: Unit, patch: Patch, system: System) -> l
     return devices
 
 
-def _inner_limits(devices: list[Device], unit: Unit, full: float) -> Iterator[tuple[str, float]]:
+def _inner_guards(
+    devices: list[Device], unit: Unit, part: str, full: float, circuit: Computer
+) -> Iterator[Guard]:
     """Where the chips of a bench unit saturate. A comparator's amplifier is meant to."""
+    machine = circuit.patch.machine
     for device in devices:
-        if device.value == "ad633":
-            yield device.nodes[-1], full
+        if device.value == "ad633" and device.nodes[-1] != unit.name:
+            yield _overload_guard(unit, f"{part}.{device.nodes[-1]}", full, machine)
         elif device.value in OP_AMPS and device.name != f"X{unit.name}_test":
-            # Inside the model, because a heavy load stops the output early.
-            yield f"{device.name.lower()}.xamp.pole", SWING
+            if circuit.system.simulation.op_amp_in_use:
+                yield junction_guard(f"{part}.{device.nodes[1]}", unit.label)
+            else:
+                # Inside the model, because a heavy load stops the output early.
+                yield _overload_guard(unit, f"{part}.{device.name.lower()}.xamp.pole", SWING, machine)
 
 
 def _overload_guard(unit: Unit, vector: str, limit: float, machine: Machine) -> Guard:

@@ -15,7 +15,7 @@ from analog2spice.circuits.opamp.lowering import Lowering
 from analog2spice.circuits.opamp.machines import MACHINES
 from analog2spice.circuits.opamp.nulling import choose_nulls
 from analog2spice.circuits.opamp.numerics import for_settling, machine_options, trial_options
-from analog2spice.circuits.opamp.own_circuits import in_real_time, patch_into_ranging
+from analog2spice.circuits.opamp.own_circuits import has_switches, in_real_time, patch_into_ranging
 from analog2spice.circuits.opamp.patch import Patch
 from analog2spice.circuits.opamp.patch_cords import MARGIN, add_lookaheads
 from analog2spice.circuits.opamp.polarity import choose_signs, is_reference
@@ -90,7 +90,7 @@ class Compiler:
     def _plan_runs(self, stop: float, step: float) -> None:
         """The computer's analysis, and the coarser ranging run."""
         model, lowered, steady = self.model, self.lowered, self.model.system.is_steady
-        by_size = any(block.kind == "amplifier" for block in lowered.blocks)
+        by_size = any(block.kind == "amplifier" for block in lowered.blocks) or has_switches(model.system)
         waiting = for_settling(stop) if steady else {}
         options = machine_options(self.machine, by_size, self.formulation.has_steep_outlets) | waiting
         self._run = Analysis(options, stop, step, settles=steady)

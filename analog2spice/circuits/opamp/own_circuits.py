@@ -1,5 +1,6 @@
 """A user's own circuit, patched into the computer where a source stands in for each of its pins."""
 
+import re
 from collections.abc import Callable, Mapping
 
 from analog2spice.circuits.analog import Analog
@@ -8,7 +9,7 @@ from analog2spice.circuits.direct.own_circuits import within
 from analog2spice.circuits.opamp.lowering import Lowering
 from analog2spice.circuits.opamp.patch import Patch
 from analog2spice.circuits.opamp.program import Owner
-from analog2spice.circuits.own_circuits import free_nets, net_key, place
+from analog2spice.circuits.own_circuits import free_nets, net_key, own_cards, place
 from analog2spice.errors import InputError
 from analog2spice.spice.circuit import Device, Part
 from analog2spice.spice.names import Names
@@ -41,6 +42,12 @@ def check_own_circuits(system: System) -> None:
                 f"subcircuit {name!r} runs in real time and outside the computer, so there can be no "
                 "simulation.time_scale, and the parts cannot be The Analog Thing's"
             )
+
+
+def has_switches(system: System) -> bool:
+    """ngspice makes XSPICE devices of PSpice's switches, with which pivots must be chosen by size."""
+    cards = own_cards(system) if system.subcircuit else ()
+    return any(re.match(r"\.model \S+ [vi]switch", card.text.lower()) for card in cards)
 
 
 def in_real_time(system: System) -> Simulation:

@@ -1,7 +1,6 @@
 """A user's own SPICE, wired into a system as a control, as a link, or as both."""
 
 import math
-import re
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -11,26 +10,19 @@ from analog2spice.system.elements.driven_key import DrivenKey, Read
 from analog2spice.system.elements.link import Link
 from analog2spice.system.laws.expressions import Expr
 from analog2spice.system.laws.law import DROP, Context, Driven, Law, LinkLaw
+from analog2spice.system.own_spice import OwnSpice
 from analog2spice.system.signals import quantity_of
 from analog2spice.system.tables import Table
 
-_SPICE_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?[a-z]*", re.IGNORECASE | re.ASCII)
 
-
-class Subcircuit(Table):
+class Subcircuit(OwnSpice):
     """The .subckt `name` in `file`. Its pins are `from` and `to` if it is a link, `inputs`, and `drives`.
 
     On a pin, 1 V is one SI unit of the signal or key, and 1 A is 1 m³/s.
     """
 
     kind: ClassVar[str] = "subcircuit"
-    supersedes = {"file": ("text",)}  # noqa: RUF012 - a ClassVar of Table
 
-    name: str
-    file: str | None = None
-    # The SPICE itself. Reading a system file puts that of `file` here.
-    text: str | None = None
-    parameters: dict[str, float | str] = Field(default_factory=dict)
     inputs: tuple[str, ...] = ()
     drives: tuple[str, ...] = ()
     from_: str | None = Field(default=None, alias="from")
@@ -48,21 +40,19 @@ class Subcircuit(Table):
             quantity_of(signal)
         return signals
 
-    @field_validator("parameters", mode="before")
-    @classmethod
-    def _read_parameters(cls, given: Any) -> Any:
-        for key, value in given.items() if isinstance(given, dict) else ():
-            if not _SPICE_NUMBER.fullmatch(str(value)):
-                raise ValueError(f'{key} must be a number, or one as SPICE writes it, such as "100k"')
-        return given
-
     def check(self) -> None:
-        if not self.given("file", "text"):
-            raise ValueError("file is missing; name the file that holds the .subckt")
+        super().check()
         if (self.from_ is None) != (self.to is None):
             raise ValueError("a link needs both from and to; add the other")
         if self.from_ is None and not self.drives:
             raise ValueError("it acts on nothing; give it drives, or from and to")
+
+    @property
+    def pin_count(self) -> int:
+        return 2 * (self.from_ is not None) + len(self.inputs) + len(self.drives)
+
+    def path(self, own: str) -> tuple[str, ...]:
+        return self.kind, own
 
     @property
     def link(self) -> "SubcircuitLink | None":

@@ -1,0 +1,59 @@
+"""A user's op-amp model, in the place of every amplifier of the bench computer."""
+
+import math
+from dataclasses import replace
+
+from analog2spice.circuits.analog import Analog
+from analog2spice.circuits.opamp.machines import error_of
+from analog2spice.circuits.opamp.stages import OP_AMPS
+from analog2spice.readers.own_circuits import OwnCircuit
+from analog2spice.spice.circuit import Device, Guard
+from analog2spice.spice.syntax import comment, fold
+from analog2spice.system.own_spice import OpAmp
+from analog2spice.system.settings import Simulation
+
+_STAND_IN, _FILE = "own_op_amp", "file_of_op_amp"
+# The rails that bench.lib implies, in volts.
+_SUPPLY = 15
+# A working amplifier holds its summing junction within millivolts. At this many volts a bipolar input stage
+# is fully switched, and the stage's output is wrong by at least 2 % of the range.
+_JUNCTION = 0.1
+
+
+def unused_op_amp(settings: Simulation) -> list[str]:
+    """A warning, where the computer is of other parts."""
+    unused = settings.op_amp and not settings.op_amp_in_use
+    return ["simulation.op_amp is used only in the bench computer; add --parts bench"] if unused else []
+
+
+def junction_guard(vector: str, label: str) -> Guard:
+    """Nothing is known of the model's insides, but it has left its linear range once its inputs part."""
+    remedy = "check that the pins of simulation.op_amp are in+, in-, V+, V-, out, and that it swings 10 V"
+    problem = "saturates, or is too slow to hold its summing junction at ground,"
+    return Guard(vector, -_JUNCTION, _JUNCTION, f"amplifier {label}", problem, remedy)
+
+
+def with_own_op_amp(circuit: Analog, model: OpAmp) -> Analog:
+    """The circuit as its netlist has it."""
+    pins, origin = ["plus", "minus", "high", "low", "out"], comment(model.file or "the system file")
+    definition = [
+        f"* ---- Every amplifier is the user's own {comment(model.name)}, from {origin}",
+        *map(fold, OwnCircuit(model.key, model, model.key).wrapped(_FILE, pins)),
+        "* vos is an offset beyond the model's own.",
+        f".subckt {_STAND_IN} plus minus out vos=0",
+        f"Vhigh high 0 {_SUPPLY}",
+        f"Vlow low 0 {-_SUPPLY}",
+        "Voffset shifted plus {vos}",
+        f"Xfile shifted minus high low out {_FILE}",
+        f".ends {_STAND_IN}",
+    ]
+    parts = [replace(part, devices=[*map(_stand_in, part.devices)]) for part in circuit.parts]
+    return replace(circuit, parts=parts, preamble=[*circuit.preamble, *definition])
+
+
+def _stand_in(device: Device) -> Device:
+    """The offset of the TL07x goes with it, and any that a tolerance run has added stays."""
+    if not isinstance(device.value, str) or device.value not in OP_AMPS:
+        return device
+    added = device.parameters["vos"] - math.copysign(OP_AMPS[device.value], error_of(device.name[1:]))
+    return replace(device, value=_STAND_IN, parameters={"vos": added} if added else {})
