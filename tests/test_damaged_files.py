@@ -25,6 +25,7 @@ from analog2spice.studies.checking import judge_of
 SEEDS = range(int(os.environ.get("DAMAGED_FILES", "40")))
 # Reading takes hundredths of a second, and a huge array could not be filled in this time.
 MOST_SECONDS = 3
+SLOW = pytest.mark.slow
 WORDS = [
     b"",
     b"0",
@@ -118,11 +119,26 @@ tran 20m 0.5
 """
 
 
-@pytest.mark.parametrize("name", ["loop", "surge-tank", "by hand"])
+@pytest.mark.parametrize(
+    "name", ["loop", pytest.param("surge-tank", marks=SLOW), pytest.param("by hand", marks=SLOW)]
+)
 def test_a_netlist(tmp_path, name):
     text = BY_HAND if name == "by hand" else netlist(EXAMPLES / f"{name}.toml")
     (path := tmp_path / "damaged.cir").write_text(text, encoding="utf-8")
     survives(path, lambda path: simulate(path, time_limit=5).to_dict())
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["(2 min)", "R1 end 0 " + "1" * 100_000, "X1 " + "a," * 50_000 + " nothing"],
+    ids=["a bracket first", "a long number", "a long word"],
+)
+def test_a_line_of_an_odd_shape(tmp_path, line):
+    (path := tmp_path / "damaged.cir").write_text(BY_HAND.replace("\n", f"\n{line}\n", 1))
+    started = time.process_time()
+    with pytest.raises(InputError, match="line 2: "):
+        simulate(path)
+    assert time.process_time() - started < MOST_SECONDS
 
 
 def test_the_file_of_a_subcircuit(tmp_path):
@@ -151,7 +167,7 @@ def by_epanet(folder, hours=0):
     return paths
 
 
-@pytest.mark.parametrize("hours", [0, 2])
+@pytest.mark.parametrize("hours", [0, pytest.param(2, marks=SLOW)])
 @pytest.mark.parametrize("suffix", [".rpt", ".out"])
 def test_epanets_results(tmp_path, suffix, hours):
     paths = by_epanet(tmp_path, hours)

@@ -18,6 +18,8 @@ from analog2spice.wording import nearest
 
 _ENDINGS = (".cir", ".net", ".sp", ".spice", ".ckt", ".spi")
 _MOST_INCLUDES = 200
+# Searching a card takes the square of its longest word. This is several times the longest name of ours.
+_LONGEST_WORD = 1000
 _KEPT = (
     ".param", ".func", ".subckt", ".ends", ".model", ".global", ".ic", ".nodeset", ".temp", ".if",
     ".elseif", ".else", ".endif",
@@ -64,7 +66,7 @@ class Card(NamedTuple):
     @property
     def words(self) -> list[str]:
         """In lower case, up to the first setting."""
-        return re.split(r"\bparams:|[^\s=]+\s*=", self.text.lower(), maxsplit=1)[0].split()
+        return re.split(r"\bparams:|(?<![^\s=])[^\s=]+\s*=", self.text.lower(), maxsplit=1)[0].split()
 
     @property
     def keyword(self) -> str:
@@ -186,6 +188,8 @@ def _checked(card: Card) -> Card:
         raise card.fault(f"SPICE cannot read the character {odd[0]!r} outside a comment; remove it")
     if text.count("{") != text.count("}") or text.count("(") != text.count(")"):
         raise card.fault("its brackets do not pair up")
+    if max(map(len, re.findall(r"[\w.]+", text)), default=0) > _LONGEST_WORD:
+        raise card.fault(f"a name or a number is longer than the limit of {_LONGEST_WORD:,} characters")
     if keyword in OPTIONS:
         return _numerical(card)
     if keyword[0] == ".":
