@@ -1,5 +1,6 @@
 """The hydraulic parts of a netlist and the sources on their pins, apart from everything else in it."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -55,6 +56,8 @@ class Part:
         # ngspice may take such a name from the part itself, and not from the .param of that name.
         if (names_in(formula) - {key}) & self.definition.defaults.keys():
             raise NoEquivalent(f"{key}={formula} uses a name that is also a parameter of the part")
+        if " " in formula and formula[0] not in "{'":
+            raise NoEquivalent(f"{key}={formula} has spaces but no braces")
         return self.parameters.value(formula)
 
 
@@ -85,7 +88,7 @@ def read_wiring(cards: list[Card]) -> Wiring:
     # Of two definitions of one name, ngspice takes the first.
     definitions = {each[0].words[1]: recognised(each) for each in reversed(inner)}
     settings = settings_of(card for card in outermost if card.keyword == ".param")
-    wiring = Wiring(Parameters(settings), definitions)
+    wiring = Wiring(Parameters(outermost), definitions)
     _Walk(wiring).through(outermost, (), {}, wiring.parameters)
     wiring.others += _changed_shares(outermost, settings)
     wiring.others += [(card, "this .subckt is defined twice") for card in _doubtful(cards)]
@@ -163,24 +166,24 @@ class _Walk:
         if not self._holds_parts(definition.name, len(within)):
             return False
         call = Part(card, "", "", nets, definition, parameters)
-        own = {key: _worked_out(call, key) for key in definition.defaults}
-        own |= settings_of(each for each in definition.body if each.keyword == ".param")
+        given = {key: _worked_out(call, key) for key in definition.defaults}
+        own = given.keys() | settings_of(each for each in definition.body if each.keyword == ".param")
         shared = settings_of(each for each in shared_lines() if each.keyword == ".param")
-        if own.keys() & shared.keys() or any(each.keyword == ".func" for each in definition.body):
+        if own & shared.keys() or any(each.keyword == ".func" for each in definition.body):
             wiring.others.append(
                 (definition.cards[0], f".subckt {definition.name} may change what parts share")
             )
         pins = dict(zip(definition.pins, nets, strict=False))
-        self.through(definition.body, path, pins, Parameters(own, parameters))
+        self.through(definition.body, path, pins, Parameters(definition.body, parameters, given))
         return True
 
 
-def _worked_out(call: Part, key: str) -> str:
-    """A value that cannot be worked out is left empty, and so matters only where it is used."""
+def _worked_out(call: Part, key: str) -> float:
+    """A value that cannot be worked out is NaN, and so matters only where it is used."""
     try:
-        return repr(call.value(key))
+        return call.value(key)
     except NoEquivalent:
-        return ""
+        return math.nan
 
 
 def _is_hydraulic(definition: Definition) -> bool:
