@@ -53,10 +53,11 @@ def legend_lines(circuit: Circuit, model: Model) -> list[str]:
             link.to,
             *_more(link, (link.kind, name) in sized, model),
         ]
-    for name, element in (*system.nodes.items(), *system.links.items()):
+    for kind, name in system.elements:
+        element = getattr(system, kind)[name]
         limits = {key: _rounded(v) for key in _LIMITS if (v := getattr(element, key, None)) is not None}
         if limits and not model.context.analysis.fills_tanks:
-            legend.setdefault("limits", {}).setdefault(element.kind, {})[name] = limits
+            legend.setdefault("limits", {}).setdefault(kind, {})[name] = limits
     legend["signals"] = _signals(circuit, model)
     for guard in circuit.guards:
         legend.setdefault("ranges", {}).setdefault(f"{guard.low:g} {guard.high:g}", []).append(guard.vector)

@@ -15,8 +15,8 @@ from analog2spice.results.reading.traces import check_guards, probed, sampled
 from analog2spice.results.result import Result
 from analog2spice.spice.circuit import Guard, Probe
 from analog2spice.system.elements.link import only_leaks
-from analog2spice.system.laws.evaluation import Array
-from analog2spice.system.laws.law import TIGHT, Context
+from analog2spice.system.laws.evaluation import Array, evaluate
+from analog2spice.system.laws.law import FLOW, TIGHT, Context
 from analog2spice.system.settings import Fluid, Simulation
 from analog2spice.system.signals import SIGNAL_QUANTITIES, parse
 from analog2spice.system.system import System
@@ -27,6 +27,8 @@ _UNCHECKED = (
     "checked for vapour pressure, empty tanks, pumps beyond their curves or the balance of flows, and they "
     "have no envelope and no events"
 )
+# Ten times what ngspice's default reltol leaves of a loss, and as much as it leaves of a head.
+_MISFIT = 0.01
 _OF_THE_OUTPUT = ("circuit", "parts", "output_step", "record")
 
 
@@ -88,6 +90,27 @@ class Reading:
         outline = Outline.model_construct(fluid=fluid, simulation=simulation, **shown, **tables)
         outline._given_context = Context(fluid, simulation, elevations, *self._legend.typical, TIGHT)
         return outline
+
+    def misfit(self, vectors: Mapping[str, Array]) -> str:
+        """Says so if a pipe of the library does not lose what its friction asks at the operating point.
+
+        After a poor choice of pivots, ngspice can report as converged a point that solves nothing.
+        """
+        if "uic" in self._read.netlist.analysis.words or ("time" in vectors and vectors["time"][0] > 0):
+            return ""
+        first = {name: values[:1] for name, values in vectors.items()}
+        start = {key: float(probed(probe, first, 1)[0]) for key, probe in self.probes.items()}
+        fluid = Fluid(**self._read.settings["fluid"])
+        for name, pipe in self._read.pipes():
+            heads = start[f"head:{pipe.from_}"], start[f"head:{pipe.to}"]
+            drop = heads[0] - heads[1]
+            loss = float(evaluate(pipe.loss(FLOW, fluid), {FLOW.name: start[f"flow:{name}"]}))
+            if abs(drop - loss) > _MISFIT * (abs(loss) + 0.1 * max(*map(abs, heads), 1)):
+                return (
+                    f"ngspice's operating point is in doubt: pipe {name!r} loses {drop:.4g} m, where its "
+                    f"friction at that flow is {loss:.4g} m"
+                )
+        return ""
 
     def result(self, vectors: Mapping[str, Array], netlist: str, notes: Sequence[str]) -> Result:
         time_scale = self._legend.time_scale

@@ -22,6 +22,8 @@ from analog2spice.spice.syntax import access
 _WITH_HELPERS = (
     f"ngspice converged only with the helpers in {HELPERS}. To run the netlist alone, see that file"
 )
+# ngspice's default. The library's is far looser, which beside a shut link can give a false operating point.
+_STRICT_PIVOTS = ".options pivrel=1e-3"
 _STOPPED = (
     "This netlist stops Newton's method after a set number of iterations (see Bstop), so after a change "
     "its result may be no steady state. Change the system file instead"
@@ -54,8 +56,13 @@ def simulate_as_written(read: ReadNetlist) -> Result:
 
     def run(netlist: _Netlist) -> Result:
         explain = partial(_explain, reading, file)
-        vectors, _ = run_deck(Deck("\n".join([*netlist.lines, ".end\n"]), reading.vectors, cards, explain))
-        return reading.result(vectors, text, notes + [_WITH_HELPERS] * (netlist.lines is not lines))
+        said = notes + [_WITH_HELPERS] * (netlist.lines is not lines)
+        for options in ([], [_STRICT_PIVOTS]):
+            deck = Deck("\n".join([*netlist.lines, *options, ".end\n"]), reading.vectors, cards, explain)
+            if not (misfit := reading.misfit(vectors := run_deck(deck)[0])):
+                said += [f"ngspice found a true operating point only with {each}" for each in options]
+                break
+        return reading.result(vectors, text, said + [misfit] * bool(misfit))
 
     try:
         return with_remedies(run, _Netlist(lines), remedies.OF_AN_EDITED_NETLIST)

@@ -207,6 +207,19 @@ def test_anything_else_is_run_as_written_and_says_so(written, lines, flow, reaso
         check(path)
 
 
+def test_a_false_operating_point_is_not_taken_from_ngspice(written):
+    """With the library's options, ngspice 39 puts the whole drop in the pipe, in which nothing flows."""
+    result = simulate(
+        written(*_line_of(next(p for p in library_parts() if p.subcircuit == "closed")), SPARE, ".op")
+    )
+    assert (result["head:before"], result["head:after"]) == pytest.approx((40, 30))
+
+
+def test_a_pipe_that_does_not_lose_its_friction_is_named(written):
+    result = simulate(written(DRAIN, ".func slope(q) {100*q}", ".op"))
+    assert "in doubt: pipe 'main' loses" in result.warnings[0]
+
+
 def test_nets_as_kicad_names_them_are_read_either_way(written):
     lines = DRAIN.replace("top", "/Top").replace("end", "Net-_X2-outlet_").replace(" out ", " 7 "), ".op"
     for result in (simulate(written(*lines)), simulate(written(*lines, SPARE))):
@@ -230,7 +243,7 @@ def test_a_control_block_gives_its_analysis_and_nothing_else(written, tmp_path):
     assert result["flow:main"] == pytest.approx(drained(), rel=1e-5)
     assert "line 9: the .control block is never run, so this alter" in result.warnings[0]
     assert not planted.exists()
-    with pytest.raises(InputError, match="only one .op or one .tran"):
+    with pytest.raises(InputError, match="only one"):
         simulate(written(DRAIN, ".tran 1 5", *block))
 
 

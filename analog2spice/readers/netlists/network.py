@@ -1,5 +1,6 @@
 """A whole netlist as the tables of a system, or else the reasons why no system is exactly that circuit."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ from analog2spice.readers.netlists.values import NoEquivalent
 from analog2spice.readers.netlists.waveforms import Span, schedule
 from analog2spice.readers.netlists.wiring import GROUND, Part, read_wiring
 from analog2spice.readers.spice_cards import Card
+from analog2spice.system.elements.pipe import Pipe
 from analog2spice.system.overrides import Data
 from analog2spice.system.settings import Fluid
 from analog2spice.system.system import System
@@ -184,7 +186,27 @@ class ReadNetlist:
                 raise NoEquivalent(f"another part on this net also gives {key}")
         node |= keys
 
+    def _bore_beside(self, part: Part) -> float:
+        """The library's pbv has no size, since that changes nothing but the velocity that is shown for it."""
+        own = self.legend.links[name := self.outline.links[part.path]]
+        beside = (row.area for row in self.legend.links.values() if row.area and {*row.ends} & {*own.ends})
+        if not (bore := own.area or max(beside, default=None)):
+            raise NoEquivalent("a pbv of a system needs a diameter, and no pipe beside this one gives it")
+        if not own.area:
+            self.netlist.notes.append(f"Valve {name!r} is given the diameter of the widest link beside it")
+        return math.sqrt(4 * bore / math.pi)
+
+    def pipes(self) -> Iterator[tuple[str, Pipe]]:
+        """Those that are the library's, also where the netlist as a whole is no system."""
+        for part in self.wiring.parts:
+            if part.definition.part and part.kind == "pipe" and (name := self.outline.links.get(part.path)):
+                start, end = self.legend.links[name].ends
+                with suppress(NoEquivalent, InputError):
+                    yield name, Pipe(**{"from": start, "to": end}, **keys_of_part(part, self._schedule))
+
     def _regulate(self, part: Part, keys: Keys, at_nodes: dict[str, Keys]) -> None:
+        if "diameter" not in keys:
+            keys["diameter"] = self._bore_beside(part)
         if "elevation" in keys:
             # The setting counts from the elevation on the valve's line, but in a system from the node's.
             name = self.outline.nodes[part.nets[keys["type"] == "prv"]]
