@@ -7,15 +7,40 @@ from functools import cache
 
 from support import EXAMPLES
 
-from analog2spice import simulate
+from analog2spice import System, simulate
 from analog2spice.views.kicad import KicadProject
 from analog2spice.views.kicad.bench.project import bench_files
+
+ODD = '"\\ ${KIPRJMOD} ~{x}\n.control'
+PIPE = {"length": 100, "diameter": 0.3, "darcy": 0.02}
+# What no example has on the bench: a latch, names that KiCad might interpret, and a signal that is zero.
+SYSTEMS = {
+    "trigger": lambda: System(
+        simulation={"duration": 400},
+        tank={"vat": {"area": 2, "level": 4}},
+        reservoir={"air": {"head": 0}},
+        valve={"gate": {"from": "vat", "to": "air", "discharge_area": 0.003}},
+        trigger=[{"watch": "head:vat", "below": 3, "drives": "valve.gate.opening", "to": 0.5}],
+    ),
+    "odd names": lambda: System(
+        title=ODD,
+        simulation={"duration": 100},
+        reservoir={ODD: {"head": [[1, 10], [20, 12]]}},
+        tank={"gnd": {"area": 1}},
+        pipe={ODD: {"from": ODD, "to": "gnd", **PIPE}},
+    ),
+    "dead end": lambda: System(
+        reservoir={"lake": {"head": 10}},
+        junction={"tap": {"demand": 0.05}, "end": {}},
+        pipe={"main": {"from": "lake", "to": "tap", **PIPE}, "stub": {"from": "tap", "to": "end", **PIPE}},
+    ),
+}
 
 
 @cache
 def example(name):
     """The run of an example on the bench, and its project."""
-    result = simulate(EXAMPLES / f"{name}.toml", "opamp", "bench")
+    result = simulate(SYSTEMS[name]() if name in SYSTEMS else EXAMPLES / f"{name}.toml", "opamp", "bench")
     return result, KicadProject(name, bench_files(result, name))
 
 

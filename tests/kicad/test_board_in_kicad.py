@@ -10,7 +10,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from board_sheet import every, example, listed_nets, one, parsed, pins_of, table, without_output_headers
+from board_sheet import (
+    SYSTEMS,
+    every,
+    example,
+    listed_nets,
+    one,
+    parsed,
+    pins_of,
+    table,
+    without_output_headers,
+)
 
 from analog2spice.views.kicad.bench import packages, symbols
 
@@ -21,7 +31,7 @@ pytestmark = [
         not (shutil.which("kicad-cli") and (SHARED / "symbols").is_dir()), reason="needs KiCad"
     ),
 ]
-BOARDS = ("surge-tank", "pumping-plant", "level-control", "loop", "draining-tank")
+BOARDS = ("surge-tank", "pumping-plant", "level-control", "loop", "draining-tank", *SYSTEMS)
 
 
 @pytest.fixture

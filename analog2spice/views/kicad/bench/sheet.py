@@ -3,9 +3,10 @@
 import math
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
+from analog2spice.errors import InputError
 from analog2spice.views.kicad.bench.drawing import LINE, Drawing, Note, Open, Placed, Tag, Wire
 from analog2spice.views.kicad.bench.groups import Group
 from analog2spice.views.kicad.schematic import Sheet
@@ -18,8 +19,9 @@ _FOOT = 180
 # Equations have many narrow signs and spaces. A frame is wide enough for a few words on a line.
 _PROSE_LETTER, _NARROWEST = 4.5, 150
 _TITLE, _HEADING = 1.4, 2.4
-# In millimetres. Beyond these, the paper grows by steps of the same ratio.
+# Widths in millimetres. The last of the larger ones is the most that KiCad takes.
 _PAPERS = {297: "A4", 420: "A3", 594: "A2", 841: "A1", 1189: "A0"}
+_LARGER = (1682, 2378, 3048)
 
 
 def schematic(
@@ -51,7 +53,7 @@ def lay_out(
         drawing.marks.append(Note((_MARGIN, _MARGIN + 22 + LINE * row), text))
     titled = [[_titled(group) for group in band] for band in bands]
     boxes, top = [[each.box for each in band] for band in titled], snapped(drawing.box.bottom + _GAP)
-    for width in _widths():
+    for width in (*_PAPERS, *_LARGER):
         right, height = width / MM_PER_PIXEL - _MARGIN, int(width / math.sqrt(2) + 0.1)
         frames = _frames(boxes, top, right)
         bottom = frames[-1].bottom + max(_FOOT, LINE * lines_below + 2 * _GAP + _MARGIN)
@@ -60,16 +62,11 @@ def lay_out(
             and max(drawing.box.right, *(each.right for each in frames)) <= right
         ):
             break
+    else:
+        raise InputError("this computer does not fit on KiCad's largest sheet; run -o writes its wiring list")
     for each, frame in zip((each for band in titled for each in band), frames, strict=True):
         drawing.add(each, frame.left + _PADDING, frame.top + _GAP)
     return drawing, frames, (width, height)
-
-
-def _widths() -> Iterator[int]:
-    yield from _PAPERS
-    width = max(_PAPERS)
-    while True:
-        yield (width := round(width * math.sqrt(2)))
 
 
 def _titled(group: Group) -> Drawing:
