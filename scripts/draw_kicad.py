@@ -9,7 +9,7 @@ from analog2spice.views.kicad import kicad
 
 ROOT = Path(__file__).parent.parent
 # By picture: the example, its parts, and the width and height of the sheet that are shown, in millimetres.
-PICTURES = {"kicad": ("pumping-plant", "ideal", 265, 105), "kicad-bench": ("surge-tank", "bench", 396, 220)}
+PICTURES = {"kicad": ("pumping-plant", "ideal", 265, 105), "kicad-bench": ("surge-tank", "bench", 322, 226)}
 
 for picture, (example, parts, width, height) in PICTURES.items():
     with tempfile.TemporaryDirectory() as folder:

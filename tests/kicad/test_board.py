@@ -73,6 +73,7 @@ def test_the_command_needs_no_kicad_and_keeps_a_title_as_text(tmp_path, monkeypa
     ("name", "choice", "reason"),
     [
         ("valve-closure", {"parts": "bench"}, "elastic, which takes a delay unit"),
+        ("surge-tank-741", {"parts": "bench"}, "simulation.op_amp: .* has no package"),
         ("student-pi", {"parts": "bench"}, "no packages or pin numbers"),
         ("surge-tank", {"circuit": "opamp"}, "use --circuit direct, or --circuit opamp --parts bench"),
         ("surge-tank", {"circuit": "opamp", "parts": "1958"}, "no KiCad schematic .* '1958'"),

@@ -25,6 +25,11 @@ def bench_run(system: System) -> Result:
             f"subcircuit {next(iter(system.subcircuit))!r} is a SPICE model with no packages or pin numbers, "
             "so it cannot be put on a board; use --circuit direct"
         )
+    if model := system.simulation.op_amp:
+        raise InputError(
+            f"simulation.op_amp: the model {model.name!r} has no package or pin numbers, and the board is "
+            "drawn with TL07x op-amps; remove that key"
+        )
     return simulate(system, "opamp", "bench")
 
 
