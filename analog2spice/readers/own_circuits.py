@@ -124,9 +124,9 @@ class OwnCircuit:
         self.check_limits()
         check_mistakes(self.used)
 
-    def check_limits(self, signals: int = 0, stop: float = 0.0) -> None:
-        """Its size, and the time steps that it takes in a run until `stop`."""
-        check_limits(self.cards, signals, self._instances, stop)
+    def check_limits(self, signals: int = 0, stop: float = 0.0, copies: int = 1) -> None:
+        """The size of so many copies, and the time steps that they take in a run until `stop`."""
+        check_limits(self.cards, signals, self._instances * copies, stop)
 
     @cached_property
     def _supplies(self) -> list[Card]:
@@ -185,14 +185,10 @@ class OwnCircuit:
 
     def devices(self, instance: str, nets: list[str]) -> Iterator[tuple[Card, tuple[str, str]]]:
         """Each device with its first two nets, named likewise."""
-        return self._devices(self._name, f"{instance}.{_INSTANCE}".lower(), nets, ())
+        return self._devices(self._name, f"{instance}.{_INSTANCE}".lower(), nets)
 
-    def _devices(
-        self, name: str, path: str, nets: list[str], callers: tuple[str, ...]
-    ) -> Iterator[tuple[Card, tuple[str, str]]]:
+    def _devices(self, name: str, path: str, nets: list[str]) -> Iterator[tuple[Card, tuple[str, str]]]:
         block = self._blocks[name]
-        if name in callers:
-            raise block.heading.fault(f".subckt {name} uses itself")
         known: Mapping[str, str] = {
             **{net: self._net(net) for net in self._globals},
             **{"0": "0", "gnd": "0"},
@@ -201,9 +197,7 @@ class OwnCircuit:
         for card in block.cards:
             wired = [known.get(net, f"{path}.{net}") for net in card.words[1:]]
             if card.keyword[0] == "x":
-                yield from self._devices(
-                    card.words[-1], f"{path}.{card.keyword}", wired[:-1], (*callers, name)
-                )
+                yield from self._devices(card.words[-1], f"{path}.{card.keyword}", wired[:-1])
             elif card.keyword[0] != "." and len(wired) > 1:
                 yield card, (wired[0], wired[1])
 

@@ -32,7 +32,7 @@ MAX_SAVED_VALUES = 300_000_000
 HISTORIES_PER_LINE = 7
 
 # ngspice works a parameter out once, unless it depends on one of these. Then it becomes a function.
-_VARYING = {"temper", "agauss(", "gauss(", "aunif(", "unif("}
+_VARYING = {"temper", "temp", "vt", "agauss(", "gauss(", "aunif(", "unif("}
 _WAVEFORM = re.compile(r"[ =](pulse|sine?|pwl|trnoise|trrandom)\b ?\(?(.*)")
 _FIELD = re.compile(r"\{[^{}]*\}|'[^']*'|[^\s,()]+")
 
@@ -43,6 +43,17 @@ class _Length(NamedTuple):
     characters: int
     uses: list[int]
     varies: bool
+
+
+# ngspice's compatibility mode defines these by .func, each with its arguments so many times in it.
+_OF_THE_MODE = {
+    f"{name}(": _Length(20 * len(uses), uses, False)
+    for names, uses in (
+        ("limit", [2, 3, 3]), ("pwrs", [2, 1]), ("int", [2]),
+        ("uplim dnlim", [2, 2, 5]), ("uplim_tanh dnlim_tanh", [2, 2, 4]),
+    )
+    for name in names.split()
+}  # fmt: skip
 
 
 class _Size(NamedTuple):
@@ -105,11 +116,13 @@ def check_limits(
 
 def _scopes(cards: Iterable[Card]) -> _Scope:
     scope = top = _Scope()
+    anywhere = {}
     for card in cards:
         keyword = card.keyword
         if keyword == ".subckt":
             scope = _Scope(card, outer := scope, formulas=formulas(card))
-            outer.inner.setdefault("".join(card.words[1:2]), []).append(scope)
+            outer.inner.setdefault(name := "".join(card.words[1:2]), []).append(scope)
+            anywhere[name] = [scope]
             if len(list(outer.outwards())) > MAX_NESTING:
                 raise card.fault(f"subcircuits are nested deeper than the limit of {MAX_NESTING}")
         elif keyword == ".ends":
@@ -119,6 +132,8 @@ def _scopes(cards: Iterable[Card]) -> _Scope:
         elif keyword == ".model":
             scope.models["".join(card.words[1:2])] = card
         scope.cards.append(card)
+    # In the file of a [subcircuit], one that is defined within another can be used from outside it too.
+    top.inner = anywhere | top.inner
     return top
 
 
@@ -180,7 +195,7 @@ def _devices(scope: _Scope, card: Card) -> int:
 def _lengths(scope: _Scope) -> ChainMap[str, _Length]:
     """Of the formulas that a scope sees. ngspice writes out even a function that nothing calls."""
     if scope.lengths is None:
-        outer = _lengths(scope.outer) if scope.outer else ChainMap()
+        outer = _lengths(scope.outer) if scope.outer else ChainMap(_OF_THE_MODE)
         scope.lengths, needs = outer.new_child(), {}
         for key, formula in scope.formulas.items():
             # Within a .subckt, a parameter may be made from the caller's of the same name.

@@ -126,7 +126,10 @@ class Values:
             return value
         if token.endswith("("):
             return self._call(token, self._arguments(tokens))
-        return read_number(token) if token[0] in "0123456789." else self._parameter(token)
+        if token[0] in "0123456789.":
+            # ngspice ignores digits after a prefix, as in 4k7.
+            return read_number(re.sub(r"(?<=[a-df-z])\d+$", "", token))
+        return self._parameter(token)
 
     def _arguments(self, tokens: list[str]) -> list[float]:
         found = []

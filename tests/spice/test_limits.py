@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from support import EXAMPLES
 
-from analog2spice import InputError, System, netlist, simulate
+from analog2spice import InputError, System, load, netlist, simulate
 from analog2spice.circuits import stepping
 from analog2spice.readers import spice_limits
 from analog2spice.readers.spice_cards import read_cards
@@ -107,6 +107,20 @@ def test_a_subcircuit_is_judged_with_its_parameters_and_without_its_test_bench()
         simulate(with_own(CLOCK, period="1u"), time_limit=2)
 
 
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("Xbig out s5", "the circuit expands to .* devices"),
+        ("V1 a 0 PULSE(0 1 0 1p 1p 1p 4p)", "PULSE source"),
+    ],
+)
+def test_so_is_the_model_that_stands_in_every_amplifier(lines, words):
+    text = f".subckt amp plus minus high low out\nE1 out 0 plus minus 1e5\n{lines}\n.ends\n{tenfold(5)}"
+    system = load(EXAMPLES / "surge-tank.toml", {"simulation.op_amp": {"name": "amp", "text": text}})
+    with pytest.raises(InputError, match=words):
+        netlist(system, "opamp", "bench")
+
+
 PIPE = ".include hydraulic.lib\nXmain a b elastic_pipe diameter=0.3 darcy=0.02 wave_speed=1000 length="
 CHAIN = ".subckt s{0} a\nX1 a s{1}\n.ends\n"
 
@@ -125,6 +139,9 @@ CHAIN = ".subckt s{0} a\nX1 a s{1}\n.ends\n"
         (nested(30, ".func f{0}(x) {{f{1}(x) + f{1}(x)}}\n"), "200,000 characters"),
         (nested(8, ".param f{0}(x)={{f{1}(f{1}(x))}}\n"), "200,000 characters"),
         (".func f(x) {x*x}\nB1 a 0 V=" + "f(" * 40 + "time" + ")" * 40, "line 2: .*200,000 characters"),
+        ("B1 a 0 V=" + "LIMIT(" * 30 + "time" + ", 0, 1)" * 30, "200,000 characters"),
+        (".subckt out n\n" + tenfold(9) + ".ends\nX1 n s9", "limit is 500,000"),
+        (".tran 1n5 600", r"6e\+11 time steps"),
         (doubling(30, "{temper}"), "200,000 characters"),
         (
             nested(3) + tenfold(5).replace("1G", "{f3(1)}") + "X1 a s5",

@@ -36,9 +36,12 @@ def junction_guard(vector: str, label: str) -> Guard:
 def with_own_op_amp(circuit: Analog, model: OpAmp) -> Analog:
     """The circuit as its netlist has it."""
     pins, origin = ["plus", "minus", "high", "low", "out"], comment(model.file or "the system file")
+    own = OwnCircuit(model.key, model, model.key)
+    copies = sum(device.value in OP_AMPS for part in circuit.parts for device in part.devices)
+    own.check_limits(len(circuit.vectors), circuit.analysis.stop or 0.0, copies)
     definition = [
         f"* ---- Every amplifier is the user's own {comment(model.name)}, from {origin}",
-        *map(fold, OwnCircuit(model.key, model, model.key).wrapped(_FILE, pins)),
+        *map(fold, own.wrapped(_FILE, pins)),
         "* vos is an offset beyond the model's own.",
         f".subckt {_STAND_IN} plus minus out vos=0",
         f"Vhigh high 0 {_SUPPLY}",
