@@ -15,7 +15,7 @@ from analog2spice.errors import Analog2SpiceError, InputError, SimulationError
 from analog2spice.readers.own_circuits import OwnCircuit
 from analog2spice.readers.spice_cards import Card
 from analog2spice.readers.spice_limits import HISTORIES_PER_LINE, MAX_SAVED_VALUES
-from analog2spice.results.reading.breakdowns import first_breakdown
+from analog2spice.results.reading.breakdowns import first_breakdown, outpacing_links
 from analog2spice.results.reading.traces import Run
 from analog2spice.solving.failures import Failure, FalseBreakdown, NoSteadyState, Stalled
 from analog2spice.solving.forecast import forecast
@@ -64,7 +64,8 @@ def run_circuit(circuit: Analog, breakdown_hold: float = BREAKDOWN_HOLD) -> Run:
         vectors, error = run_deck(deck, [f"when v({BREAKDOWN}) gt {breakdown_hold:g}"] if flagged else [])
     run = Run(circuit, netlist, vectors)
     if error:
-        if first_breakdown(circuit.model, run.traces):
+        # Links that outpace their rules will be sampled, for which the run so far is enough.
+        if first_breakdown(circuit.model, run.traces) or outpacing_links(circuit.model, run.traces):
             return run
         raise FalseBreakdown(str(error)) if vectors[BREAKDOWN][-1] > breakdown_hold else error
     if analysis.stop and not analysis.card and vectors["time"][-1] < analysis.stop * (1 - 1e-6):

@@ -29,6 +29,7 @@ from analog2spice.system.network.supply import check_supply, grounded
 from analog2spice.system.period.switched_links import SwitchedLink
 from analog2spice.system.period.switching import switches
 from analog2spice.system.period.tank_limits import within_tank_limits
+from analog2spice.system.period.timers import CHATTER_COUNT, CHATTER_TIME
 from analog2spice.system.period.unrolling import as_run, pattern_law
 from analog2spice.system.signals import outlet_key, state_key
 from analog2spice.system.system import System
@@ -105,6 +106,13 @@ class Model:
         switch = self.switches.get(name)
         law = SwitchedLink(link, switch, self.given, self.context).law(law_of) if switch else law_of(link)
         return self._made(within_tank_limits(law, link, self.system, self.context))
+
+    def chatter_window(self, name: str) -> float:
+        """The seconds within which a link may not switch too often. EPANET's rules have their own step."""
+        period, usual = self.given.period, CHATTER_TIME * self.context.switching_time
+        if period.sample_rules or not any(action.as_epanet for action in self.given._actions.get(name, ())):
+            return usual
+        return max(CHATTER_COUNT * period.rule_step / 2, usual)
 
     def switched_keys(self, name: str, values: Mapping[str, Any]) -> dict[str, tuple[tuple[Any, ...], Any]]:
         """For each key of a link that is switched: its choices, and the number of the one in `values`."""

@@ -52,7 +52,14 @@ def write_latches(writer: PartWriter, states: Sequence[State]) -> list[State]:
         pins = name, "0", f"{name}_set", f"{name}_reset", master.name
         # The flag goes up a little after the results would show chatter.
         most = most_switches(circuit.system.period, circuit.context) + 2
-        writer.add(f"X{name}", pins, "latch", switching_time=circuit.context.switching_time, most=most)
+        writer.add(
+            f"X{name}",
+            pins,
+            "latch",
+            switching_time=circuit.context.switching_time,
+            most=most,
+            window=circuit.model.chatter_window(writer.part.element),
+        )
         written |= {master.name, name}
     if written and _LATCH not in circuit.libraries:
         circuit.libraries.append(_LATCH)

@@ -1,5 +1,6 @@
 """The valid part of an extended period: up to any chatter or loss of supply, and between its switches."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from analog2spice.system.elements.node import TappedNode
 from analog2spice.system.elements.tank import AT_LIMIT
 from analog2spice.system.laws.evaluation import Array, Flags
 from analog2spice.system.model import Model
-from analog2spice.system.period.timers import CHATTER_COUNT, CHATTER_TIME, MOMENT, most_switches
+from analog2spice.system.period.timers import CHATTER_TIME, MOMENT, most_switches
 from analog2spice.system.signals import state_key
 from analog2spice.wording import hours_and_minutes, listed
 
@@ -45,10 +46,12 @@ def _latches(model: Model, traces: Traces) -> list[tuple[str, Array]]:
     ]
 
 
-def _chattering(model: Model, traces: Traces, count: int, window: float) -> dict[str, float]:
-    """When each link begins to switch more than `count` times within a `window`."""
+def _chattering(model: Model, traces: Traces, window_of: Callable[[str], float]) -> dict[str, float]:
+    """When each link begins to switch too often within its window of seconds."""
     onsets: dict[str, float] = {}
+    count = most_switches(model.given.period, model.context)
     for name, latch in _latches(model, traces):
+        window = window_of(name)
         # A latch that turns back before its contact has gone all the way chatters too.
         moves = np.flatnonzero(np.diff(np.digitize(latch, (0.3, 0.7))))
         turns = traces.time[moves[np.diff(np.sign(latch[moves + 1] - latch[moves]), prepend=0) != 0]]
@@ -60,15 +63,12 @@ def _chattering(model: Model, traces: Traces, count: int, window: float) -> dict
 
 def outpacing_links(model: Model, traces: Traces) -> dict[str, float]:
     """When each link begins to switch far more often than EPANET's rule step would let it."""
-    period, window = model.given.period, CHATTER_TIME * model.context.switching_time
-    if not period.sample_rules and any(a.as_epanet for each in model.given._actions.values() for a in each):
-        window = max(CHATTER_COUNT * period.rule_step / 2, window)
-    return _chattering(model, traces, most_switches(period, model.context), window)
+    return _chattering(model, traces, model.chatter_window)
 
 
 def _chatter(model: Model, traces: Traces) -> Breakdown | None:
     window = CHATTER_TIME * model.context.switching_time
-    if not (onsets := _chattering(model, traces, most_switches(model.given.period, model.context), window)):
+    if not (onsets := _chattering(model, traces, lambda _: window)):
         return None
     onset = min(onsets.values())
     links = [name for name, time in onsets.items() if time < onset + window]
