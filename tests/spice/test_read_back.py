@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from support import EXAMPLES, GRAVITY
 
-from analog2spice import InputError, check, load, netlist, simulate
+from analog2spice import InputError, System, check, load, netlist, simulate
 from analog2spice.circuits.direct.library import library_parts
 
 BY_HAND = Path(__file__).with_name("by-hand.cir")
@@ -259,6 +259,16 @@ def test_one_of_ours_with_a_node_added_and_a_pipe_removed(tmp_path, spare):
     assert set(result.head) == {"source", "a", "b", "c", "farm"}
     flows = {"p4": 250 / 3600 + 0.004, "p3": 150 / 3600 + 0.004, "p1": -50 / 3600, "spur": 0.004}
     assert result.flow == pytest.approx(flows, rel=1e-5)
+
+
+def test_a_tanks_limits_come_back_but_never_change_the_circuit(tmp_path):
+    pipe = {"from": "lake", "to": "tower", "length": 100, "diameter": 0.1, "resistance": 4500}
+    tower = {"area": 1, "level": 3, "max_level": 5}
+    text = netlist(System(reservoir={"lake": {"head": 50}}, tank={"tower": tower}, pipe={"main": pipe}))
+    (path := tmp_path / "tower.cir").write_text(text)
+    assert load(path).tank["tower"].max_level == 5
+    path.write_text(text.replace("level=3", "level=5"))
+    assert simulate(path)["flow:main"] == pytest.approx(0.1, rel=1e-5)
 
 
 # Each of these has a part that the library lacks.

@@ -68,8 +68,12 @@ class ReadNetlist:
                 ):
                     self._reasons.append(self._at(self._lines.get(problem.path[:2]), str(problem)))
             else:
-                system._origin = str(self.netlist.file)
-                return system
+                system._origin, context = str(self.netlist.file), system.context()
+                self._reasons += [
+                    f"tank {name!r} starts at a limit of its level, where a system would shut its links"
+                    for name in sorted(context.full | context.empty)
+                ]
+                return None if self._reasons else system
         return None
 
     def _at(self, card: Card | None, reason: str) -> str:
