@@ -27,10 +27,6 @@ class AnalysisKind:
     time_unit: tuple[str, float] = "s", 1.0
 
     @property
-    def is_steady(self) -> bool:
-        return self == STEADY
-
-    @property
     def shows_hours(self) -> bool:
         return self.time_unit[0] == "h"
 

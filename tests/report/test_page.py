@@ -168,6 +168,13 @@ def test_an_extended_period_leads_with_its_tanks_and_pumps_and_counts_in_hours()
     assert json.loads(of_class(more, "chart")[0].find("script").text)["x"][-1] == 48
 
 
+@pytest.mark.slow
+def test_a_pumps_latch_on_the_computer_has_a_time_constant_and_no_flywheel():
+    text = "".join(section(example("town-day", "opamp"), "equations").itertext())
+    assert "time constant" in text
+    assert "moment of inertia" not in text
+
+
 def test_the_analyzer_shows_the_current_that_stands_for_its_flow():
     [_, flows] = of_class(section(example("single-pipe", "analyzer"), "results"), "bars")
     # The thesis: 10 ft/s in 6 in at Re = 500,000, with 25 mA.

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from analog2spice.system.overrides import as_data
 from analog2spice.system.schedule import Schedule
 from analog2spice.system.system import System
 from analog2spice.system.tariff import Tariff
@@ -15,6 +16,7 @@ from analog2spice.views.report.tables import left_out
 # A long list is cut to a sample, since nobody reads half of it.
 _MOST_OF_A_KIND, _SAMPLE, _MOST_ITEMS = 24, 5, 16
 _SETTINGS = ("simulation", "period", "fluid", "display")
+_NOT_LISTED = ("coordinates", "text")
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,8 @@ def inventory(system: System) -> list[Listing]:
 
 
 def _keys(table: Any) -> list[tuple[str, str]]:
-    if isinstance(table, BaseModel):
-        table = {key: value for key, value in table if key in table.model_fields_set}
-    told = {
-        key: value for key, value in table.items() if value is not None and key not in ("coordinates", "text")
-    }
-    return [(key.removesuffix("_"), _text(value)) for key, value in told.items()]
+    keys = as_data(table).items()
+    return [(key, _text(value)) for key, value in keys if value is not None and key not in _NOT_LISTED]
 
 
 def _text(value: Any) -> str:
