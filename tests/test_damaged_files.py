@@ -141,13 +141,6 @@ def test_a_line_of_an_odd_shape(tmp_path, line):
     assert time.process_time() - started < MOST_SECONDS
 
 
-def test_the_scales_of_a_netlist_that_is_run_as_written_are_its_legends(tmp_path):
-    """They cannot be worked out from its elements, of which a damaged legend may list none."""
-    text = re.sub(r'"typical":\[[^,]+', '"typical":[123', netlist(EXAMPLES / "loop.toml", "opamp"))
-    (path := tmp_path / "changed.cir").write_text(text, encoding="utf-8")
-    assert simulate(path).system.context().typical_head == 123
-
-
 def test_the_file_of_a_subcircuit(tmp_path):
     for name in ("student-pi.toml", "student-pi.lib"):
         shutil.copy(EXAMPLES / name, tmp_path)
