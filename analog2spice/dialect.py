@@ -17,10 +17,10 @@ _SIGNS = (
     r"\n\.model \S+ d\b.*\bro(?:n|ff) ?=",
     r"\nd\S* \S+ \S+ \S+ [\d.]+(?!\S)",  # A diode's area without its name.
     r"\nr.* noiseless\b",
-    r" tc ?= ?[^\s,]+ ?,",
-    r"&(?<!&&)(?!&)(?=[^\n{]*[})])",
-    r"\|(?<!\|\|)(?!\|)(?=[^\n{]*[})])",
+    r" tc ?= ?[^\s,=]+ ?,",
 )
+_LOGIC = re.compile(r"\n[^\n={]*[={].*(?<![&|])[&|](?![&|])")
+_TEMPERATURE = r"\n[^\n{]*\{.*(?<![\w.])(?<!\bv\()temp\b(?! ?=)", r"\n\.(?:param|subckt).*\btemp ?="
 _SUBCIRCUIT = re.compile(r"\n\.subckt .*?(?=\n\.ends|\Z)", re.DOTALL)
 
 
@@ -30,7 +30,8 @@ def needs_mode(cards: str) -> bool:
     return (
         any(re.search(sign, text) for sign in _SIGNS)
         or any(_lacks(text, rf"{name}(?<![\w.]{name}) ?\(", rf"\.func {name} ?\(") for name in _FUNCTIONS)
-        or _lacks(text, r"temp(?<![\w.]temp)(?<!v\(temp)\b(?=[^\n{]*\})", r"\.(?:param|subckt).*\btemp ?=")
+        or (("&" in text or "|" in text) and bool(_LOGIC.search(text)))
+        or ("temp" in text and _lacks(text, *_TEMPERATURE))
     )
 
 

@@ -101,6 +101,16 @@ def test_the_mode_is_only_for_a_run_that_needs_it():
     assert not any(needs_mode(library.read_text()) for library in MODELS.glob("*.lib"))
 
 
+def test_a_netlist_may_be_in_a_dialect(tmp_path):
+    """A leak that is limited to 10 L/s leaves 50 - 1000·0.01² m at the pipe's end."""
+    (file := tmp_path / "leak.cir").write_text(
+        "* leak\n.include hydraulic.lib\nXa a reservoir head=50\n"
+        "X1 a j pipe_resistance length=100 diameter=0.2 resistance=1000\n"
+        "Vm j $N_0001 0\nG1 $N_0001 0 VALUE={LIMIT(V(j), 0, 10m)}\n.op\n.end\n"
+    )
+    assert simulate(file)["head:j"] == pytest.approx(49.9, abs=1e-3)
+
+
 def test_one_files_dialect_does_not_change_the_sign_in_another():
     tables = with_link(text=around("B1 o 0 V = 10 + pwr(-v(a), 2)"))
     tables["subcircuit"]["other"] = tables["subcircuit"]["own"] | {
@@ -199,10 +209,20 @@ def test_a_users_op_amp_stands_in_every_amplifier():
     assert not re.search(r"(?m)^X.* tl07[12]\b", results[1].netlist)
 
 
+@pytest.mark.slow
+def test_an_amplifier_that_slews_at_a_step_has_not_saturated():
+    quiet = {"file": str(MAKERS / "behavioural.lib"), "name": "quiet"}
+    plant = load(EXAMPLES / "pumping-plant.toml", {"simulation.op_amp": quiet})
+    assert simulate(plant, "opamp", "bench").warnings == []
+
+
 def test_an_op_amp_that_cannot_serve_is_named():
     with pytest.raises(InputError, match="has 3 pins"):
         on_bench(text=".subckt amp p m o\nE1 o 0 p m 1e5\n.ends", name="amp")
     with pytest.raises(SimulationError, match=r"saturates.*simulation\.op_amp"):
         on_bench(text=".subckt amp p m h l o\nE1 o 0 TABLE {V(p,m)} = (0,0) (1e-4,13)\n.ends", name="amp")
+    swapped = (EXAMPLES / "741.lib").read_text().replace("2   3  4  5", "2 5 3 4")
+    with pytest.raises(SimulationError, match=r"pins of simulation\.op_amp"):
+        on_bench(text=swapped, name="oa741")
     unused = simulate(EXAMPLES / "surge-tank-741.toml", parts="ideal")
     assert any("only in the bench computer" in warning for warning in unused.warnings)

@@ -133,7 +133,7 @@ def _inner_guards(
             yield _overload_guard(unit, f"{part}.{device.nodes[-1]}", full, machine)
         elif device.value in OP_AMPS and device.name != f"X{unit.name}_test":
             if circuit.system.simulation.op_amp_in_use:
-                yield junction_guard(f"{part}.{device.nodes[1]}", unit.label)
+                yield junction_guard(f"{part}.{device.name.lower()}", unit.label)
             else:
                 # Inside the model, because a heavy load stops the output early.
                 yield _overload_guard(unit, f"{part}.{device.name.lower()}.xamp.pole", SWING, machine)

@@ -15,9 +15,10 @@ from analog2spice.system.settings import Simulation
 _STAND_IN, _FILE = "own_op_amp", "file_of_op_amp"
 # The rails that bench.lib implies, in volts.
 _SUPPLY = 15
-# A working amplifier holds its summing junction within millivolts. At this many volts a bipolar input stage
-# is fully switched, and the stage's output is wrong by at least 2 % of the range.
+# A working amplifier holds its inputs within millivolts. At this many volts a bipolar pair is fully switched.
 _JUNCTION = 0.1
+# Seconds. A 741 slews across the whole range in 40 µs, which is no fault, and a run lasts a second or more.
+_AVERAGED_OVER = 1e-3
 
 
 def unused_op_amp(settings: Simulation) -> list[str]:
@@ -26,11 +27,11 @@ def unused_op_amp(settings: Simulation) -> list[str]:
     return ["simulation.op_amp is used only in the bench computer; add --parts bench"] if unused else []
 
 
-def junction_guard(vector: str, label: str) -> Guard:
+def junction_guard(instance: str, label: str) -> Guard:
     """Nothing is known of the model's insides, but it has left its linear range once its inputs part."""
     remedy = "check that the pins of simulation.op_amp are in+, in-, V+, V-, out, and that it swings 10 V"
     problem = "saturates, or is too slow to hold its summing junction at ground,"
-    return Guard(vector, -_JUNCTION, _JUNCTION, f"amplifier {label}", problem, remedy)
+    return Guard(f"{instance}.apart", -_JUNCTION, _JUNCTION, f"amplifier {label}", problem, remedy)
 
 
 def with_own_op_amp(circuit: Analog, model: OpAmp) -> Analog:
@@ -48,10 +49,15 @@ def with_own_op_amp(circuit: Analog, model: OpAmp) -> Analog:
         f"Vlow low 0 {-_SUPPLY}",
         "Voffset shifted plus {vos}",
         f"Xfile shifted minus high low out {_FILE}",
+        "* Only a meter: the voltage between the inputs, without the brief pulses of slewing.",
+        "Gapart 0 apart plus minus 1u",
+        "Rapart apart 0 1Meg",
+        f"Capart apart 0 {_AVERAGED_OVER / 1e6:g}",
         f".ends {_STAND_IN}",
     ]
     parts = [replace(part, devices=[*map(_stand_in, part.devices)]) for part in circuit.parts]
-    return replace(circuit, parts=parts, preamble=[*circuit.preamble, *definition])
+    description = [*circuit.description, f"The user's own {model.name} stands in the place of each TL07x."]
+    return replace(circuit, parts=parts, preamble=[*circuit.preamble, *definition], description=description)
 
 
 def _stand_in(device: Device) -> Device:
