@@ -9,6 +9,7 @@ from analog2spice.circuits.opamp.amplitude import overloaded
 from analog2spice.circuits.opamp.blocks import Block
 from analog2spice.circuits.opamp.build import Compiler
 from analog2spice.circuits.opamp.machines import MACHINES
+from analog2spice.circuits.opamp.own_op_amp import CHECK_THE_MODEL
 from analog2spice.circuits.opamp.part_errors import part_error_warnings
 from analog2spice.circuits.opamp.ranging import Span
 from analog2spice.circuits.opamp.refusals import check_system
@@ -49,7 +50,8 @@ def design_computer(
             raise
         raise NoSteadyState(
             "the system has a steady state, but ngspice could not bring the op-amp computer to it; "
-            "use --circuit direct"
+            + (f"{CHECK_THE_MODEL}, or " if system.simulation.op_amp_in_use else "")
+            + "use --circuit direct"
         ) from None
 
 

@@ -12,6 +12,9 @@ from analog2spice.spice.syntax import comment, fold
 from analog2spice.system.own_spice import OpAmp
 from analog2spice.system.settings import Simulation
 
+CHECK_THE_MODEL = (
+    "check that the pins of simulation.op_amp are in+, in-, V+, V-, out, and that it swings 10 V"
+)
 _STAND_IN, _FILE = "own_op_amp", "file_of_op_amp"
 # The rails that bench.lib implies, in volts.
 _SUPPLY = 15
@@ -29,9 +32,8 @@ def unused_op_amp(settings: Simulation) -> list[str]:
 
 def junction_guard(instance: str, label: str) -> Guard:
     """Nothing is known of the model's insides, but it has left its linear range once its inputs part."""
-    remedy = "check that the pins of simulation.op_amp are in+, in-, V+, V-, out, and that it swings 10 V"
     problem = "saturates, or is too slow to hold its summing junction at ground,"
-    return Guard(f"{instance}.apart", -_JUNCTION, _JUNCTION, f"amplifier {label}", problem, remedy)
+    return Guard(f"{instance}.apart", -_JUNCTION, _JUNCTION, f"amplifier {label}", problem, CHECK_THE_MODEL)
 
 
 def with_own_op_amp(circuit: Analog, model: OpAmp) -> Analog:
