@@ -57,7 +57,10 @@ def test_an_example_with_a_pipe_added_in_kicad_comes_back(name, tmp_path):
         # The library's pipe starts with the steady flow between its ends.
         drop = system.nodes[link.from_].level - system.nodes[link.to].level
         added["start_flow"] = math.pi * 0.025**2 * math.sqrt(2 * GRAVITY * drop * 0.05 / (0.02 * 900))
-    expected = simulate(system.with_tables({"pipe": {"added": added}}))
+    # The sheet keeps its step, whereas a system would choose a new one for the added pipe.
+    step = re.search(r"(?m)^\.tran (\S+)", (tmp_path / "out.cir").read_text(encoding="utf-8"))
+    kept = {"simulation": {"max_step": float(step[1])}} if step and not system.simulation.extended else {}
+    expected = simulate(system.with_tables({"pipe": {"added": added}, **kept}))
     pairs = [(f"head:head_{identifier(node)}", f"head:{node}") for node in system.nodes]
     for found, key in [("flow:99", "flow:added"), *pairs]:
         values = (
