@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from itertools import accumulate
 
 from analog2spice.errors import InputError
+from analog2spice.readers.spice_limits import MAX_STEPS
 from analog2spice.system.laws.law import Context
 from analog2spice.system.network.disturbances import fastest_event, shortest_pulse
 from analog2spice.system.network.elastic import ElasticPipes
@@ -14,8 +15,6 @@ from analog2spice.system.network.schedules import sampling_interval
 from analog2spice.system.settings import DEFAULT_ACCURACY
 from analog2spice.wording import listed
 
-# ngspice keeps every step in memory, so a run of more is refused before it starts.
-MAX_STEPS = 5_000_000
 # These counts of steps are for the default accuracy, and go inversely as the error that is allowed.
 _STEPS_PER_RUN, _STEPS_PER_TRAVEL, _STEPS_PER_PULSE = 1500, 20, 100
 # Steps in the travel time of a main that boils, and of a lone pipe with an air valve.

@@ -24,7 +24,7 @@ MAX_CHARACTERS = MAX_FILE_BYTES
 MAX_GROWTH = 200_000
 # Far more than any design has, and far less than Python's stack holds.
 MAX_NESTING = 50
-# The same as for a system file.
+# ngspice keeps every step in memory, so a run of more is refused before it starts.
 MAX_STEPS = 5_000_000
 # At eight bytes each, 2.4 GB.
 MAX_SAVED_VALUES = 300_000_000

@@ -7,7 +7,6 @@ import pytest
 from support import EXAMPLES
 
 from analog2spice import InputError, System, load, netlist, simulate
-from analog2spice.circuits import stepping
 from analog2spice.readers import spice_limits
 from analog2spice.readers.spice_cards import read_cards
 from analog2spice.readers.spice_values import Values, formulas
@@ -218,6 +217,5 @@ def test_formulas_have_the_values_that_ngspice_gives_them():
 
 
 def test_our_own_netlists_stay_within_the_limits():
-    assert spice_limits.MAX_STEPS == stepping.MAX_STEPS
     for name in ("water-hammer", "town-day"):
         check(netlist(EXAMPLES / f"{name}.toml").partition("\n")[2])
