@@ -17,12 +17,13 @@ from analog2spice.solving import remedies
 from analog2spice.solving.attempts import with_remedies
 from analog2spice.solving.failures import Failure, NoSteadyState, Stalled
 from analog2spice.solving.ngspice import Deck, run_deck
+from analog2spice.solving.remedies import AsWritten
 from analog2spice.spice.syntax import access
 
 _WITH_HELPERS = (
     f"ngspice converged only with the helpers in {HELPERS}. To run the netlist alone, see that file"
 )
-# ngspice's default. The library's is far looser, which beside a shut link can give a false operating point.
+# ngspice's default.
 _STRICT_PIVOTS = ".options pivrel=1e-3"
 _STOPPED = (
     "This netlist stops Newton's method after a set number of iterations (see Bstop), so after a change "
@@ -32,15 +33,18 @@ _STOPPED = (
 
 class _Netlist(NamedTuple):
     lines: list[str]
+    notes: list[str]
+
+    def with_strict_pivots(self) -> "_Netlist":
+        return _Netlist([*self.lines, _STRICT_PIVOTS], self.notes)
 
     def with_helpers(self) -> "_Netlist | None":
         """A change may make a circuit need the convergence helpers that it was written without."""
         if not any(line.startswith(".func starting() {v(run_clock)") for line in self.lines):
             return None
         helpers = [card.text for card in read_cards(read_text(MODELS / HELPERS)[0], MODELS / HELPERS, None)]
-        return _Netlist(
-            [*self.lines, *helpers, "Xnewton_aids round newton_aids", f".options itl1={ITERATIONS}"]
-        )
+        helpers += ["Xnewton_aids round newton_aids", f".options itl1={ITERATIONS}"]
+        return _Netlist([*self.lines, *helpers], [*self.notes, _WITH_HELPERS])
 
 
 def simulate_as_written(read: ReadNetlist) -> Result:
@@ -54,20 +58,19 @@ def simulate_as_written(read: ReadNetlist) -> Result:
         *(f".save {access(each)}" for each in reading.vectors),
     ]
 
-    def run(netlist: _Netlist) -> Result:
-        explain = partial(_explain, reading, file)
-        said = notes + [_WITH_HELPERS] * (netlist.lines is not lines)
-        for options in ([], [_STRICT_PIVOTS]):
-            deck = Deck("\n".join([*netlist.lines, *options, ".end\n"]), reading.vectors, cards, explain)
-            if not (misfit := reading.misfit(vectors := run_deck(deck)[0])):
-                said += [f"ngspice found a true operating point only with {each}" for each in options]
-                break
-        return reading.result(vectors, text, said + [misfit] * bool(misfit))
+    def run(netlist: _Netlist) -> AsWritten:
+        deck = "\n".join([*netlist.lines, ".end\n"])
+        vectors, _ = run_deck(Deck(deck, reading.vectors, cards, partial(_explain, reading, file)))
+        misfit = reading.misfit(vectors)
+        cured = [f"ngspice found a true operating point only with {_STRICT_PIVOTS}"]
+        said = [misfit] if misfit else cured * (netlist.lines[-1] == _STRICT_PIVOTS)
+        return AsWritten(vectors, misfit, netlist.notes + said)
 
     try:
-        return with_remedies(run, _Netlist(lines), remedies.OF_AN_EDITED_NETLIST)
+        ran = with_remedies(run, _Netlist(lines, notes), remedies.OF_AN_EDITED_NETLIST)
     except (NoSteadyState, Stalled) as failure:
         raise (InputError(loose[0]) if loose else failure) from None
+    return reading.result(ran.vectors, text, ran.notes)
 
 
 def _explain(reading: Reading, file: Path, failure: Failure) -> Analog2SpiceError:

@@ -16,6 +16,7 @@ from analog2spice.solving.attempts import Remedy
 from analog2spice.solving.failures import FalseBreakdown, NoSteadyState, Stalled
 from analog2spice.solving.pipe_ranges import unforeseen_boiling
 from analog2spice.solving.sampling import with_sampled_rules
+from analog2spice.system.laws.evaluation import Array
 from analog2spice.system.system import System
 from analog2spice.wording import listed
 
@@ -45,6 +46,14 @@ class Scaled(NamedTuple):
     run: Run
     reached: Any
     wider: dict[Any, tuple[float, float]]
+
+
+class AsWritten(NamedTuple):
+    """A run of a user's netlist. `misfit` says what is wrong with its operating point, if anything is."""
+
+    vectors: dict[str, Array]
+    misfit: str
+    notes: list[str]
 
 
 def _with_flow_lag(job: Job, stall: Stalled) -> Job | None:
@@ -138,7 +147,16 @@ OF_A_PERIOD: list[Remedy[float]] = [
     )
 ]
 
-OF_AN_EDITED_NETLIST: list[Remedy[Any]] = [Remedy(*_HELPERS, lambda netlist, _: netlist.with_helpers())]
+OF_AN_EDITED_NETLIST: list[Remedy[Any]] = [
+    Remedy(*_HELPERS, lambda netlist, _: netlist.with_helpers()),
+    Remedy(
+        "a pipe did not lose what its friction asks",
+        "choose pivots more strictly",
+        "With the library's loose pivrel, ngspice can report a false operating point beside a shut link.",
+        (AsWritten,),
+        lambda netlist, ran: netlist.with_strict_pivots() if ran.misfit else None,
+    ),
+]
 
 OF_A_COMPUTER: list[Remedy[list["Setup"]]] = [
     Remedy(

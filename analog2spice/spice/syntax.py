@@ -1,6 +1,5 @@
 """Numbers, comments and long lines, as a netlist writes them."""
 
-import re
 import textwrap
 from collections.abc import Iterable
 
@@ -27,13 +26,6 @@ def engineering(value: float) -> str:
 
 def access(vector: str) -> str:
     return f"i({vector.removesuffix('#branch')})" if vector.endswith("#branch") else f"v({vector})"
-
-
-def vector_of(text: str) -> str:
-    """The reverse of `access`."""
-    if not (found := re.fullmatch(r"([vi])\(([\w.]+)\)", text.lower(), re.ASCII)):
-        raise ValueError(f"{text!r} is neither v(NET) nor i(SOURCE)")
-    return found[2] + "#branch" * (found[1] == "i")
 
 
 def comment(text: str) -> str:
