@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import EXAMPLES, GRAVITY
 
-from analog2spice import InputError, System, load
+from analog2spice import InputError, System, load, simulate
 from analog2spice.studies.frequency import response
 
 AREA = math.pi / 4 * 0.5**2
@@ -31,6 +31,11 @@ def test_a_flowing_pipe_has_the_impedance_of_a_lossy_line():
     expected = np.sqrt(series / shunt) * np.tanh(np.sqrt(series * shunt))
     away = np.abs(found.frequency - 1) > 0.05
     assert found.impedance[away] == pytest.approx(expected[away], 0.01)
+
+
+def test_still_water_runs_at_the_first_attempt():
+    result = simulate(fed_by_a_pipe("tank", {"area": 8}).with_values({"simulation.duration": 1}))
+    assert not result.attempts and result.head["end"] == pytest.approx(50)
 
 
 def test_a_surge_tank_has_its_closed_form_period():

@@ -9,6 +9,8 @@ from analog2spice.spice.circuit import Device
 
 # The iteration with which the last attempt of models/newton.lib ends.
 _LAST_ITERATION = 540
+# A pivrel with which L/step is no pivot even in the shortest steps.
+_ANY_PIVOT = 1e-12
 
 
 def with_looser_tolerances(circuit: Analog) -> Analog:
@@ -20,7 +22,7 @@ def with_looser_tolerances(circuit: Analog) -> Analog:
     for name, factor in (("vntol", 100), ("abstol", 100), ("chgtol", 10)):
         options[name] = float(options[name]) * factor
     if not circuit.joints:
-        options["pivrel"] = BY_SPARSITY
+        options["pivrel"] = _ANY_PIVOT
     # Another step also lands elsewhere, where rounding had left a sliver of time before a corner.
     step = 0.97 * circuit.analysis.max_step
     return replace(circuit, analysis=replace(circuit.analysis, options=options, max_step=step))
@@ -29,7 +31,7 @@ def with_looser_tolerances(circuit: Analog) -> Analog:
 def with_stricter_pivots(circuit: Analog) -> Analog:
     """Stricter pivots: slower, but with less round-off in zones behind closed links."""
     usual = float(circuit.analysis.options["pivrel"])
-    options = circuit.analysis.options | {"pivrel": 1.0 if usual == BY_SPARSITY else min(300 * usual, 1.0)}
+    options = circuit.analysis.options | {"pivrel": 1.0 if usual <= BY_SPARSITY else min(300 * usual, 1.0)}
     return replace(circuit, analysis=replace(circuit.analysis, options=options))
 
 

@@ -11,7 +11,8 @@ _RELATIVE = 1e-6
 # In a short step, L/step outgrows every other entry of the matrix, and ngspice would pivot on it. With this
 # pivrel it goes by sparsity alone, and so takes a rigid column's flow from continuity, with no round-off.
 # That is not safe as a first choice where a link can shut, whose tiny leak might become a pivot.
-BY_SPARSITY = 1e-12
+# It is no smaller, or the slope of a pipe in which nothing flows, about 1e-9 ohms, would become one.
+BY_SPARSITY = 1e-8
 
 
 def stored_charge(context: Context) -> float:
