@@ -106,7 +106,7 @@ def _tabulate(comparison: "Comparison") -> None:
     for title, rows in tables.items():
         terminal.print_table(text.to_three_digits(rows), title, _MOST_ROWS)
     print(f"\n{_OUTCOMES[comparison.outcome][0]}: ", end="")
-    for sentence in text.sentences(comparison):
+    for sentence in (*text.sentences(comparison), *text.on_masks(comparison)):
         print(terminal.printable(sentence))
     causes: dict[str, list[str]] = {}
     for key, difference in found.items():

@@ -39,7 +39,6 @@ def sentences(comparison: Comparison) -> Iterator[str]:
             f"At the file's own steps, EPANET itself is {1000 * period.epanet_level:.1f} mm and "
             f"{period.epanet_switch:.0f} s away."
         )
-    yield from _on_coverage(comparison)
     if (error := comparison.numerical_error) is not None:
         signal = next(key for key, gap in comparison.differences.items() if gap.numerical_error == error)
         elastic = comparison.result._circuit and comparison.result._circuit.joints
@@ -48,19 +47,28 @@ def sentences(comparison: Comparison) -> Iterator[str]:
             f"The circuit's own numerical error is about {100 * error:.2g} % of swing: {signal} changes that "
             f"much in a second run with half the step{' and twice the sections' if elastic else ''}.{remedy}"
         )
+    yield _on_coverage(comparison)
 
 
-def _on_coverage(comparison: Comparison) -> Iterator[str]:
-    def part(signals: float, time: float) -> str:
-        lasting = "" if comparison.result.time is None else f", for {_percent(time)} of the time"
-        return f"{round(signals * whole.compared):,} of {whole.compared:,} signals{lasting}"
-
+def _on_coverage(comparison: Comparison) -> str:
     whole = comparison.coverage
     absent = len(comparison.result.signals.keys() - comparison.differences.keys())
     rest = f" Not compared: {absent:,} of the run's {len(comparison.result.signals):,}." if absent else ""
-    yield f"Judged: {part(whole.signals, whole.time)}.{rest}"
-    for mask in whole.masks:
-        yield f"Mask: {mask.name} ({mask.effect}: {part(mask.signals, mask.time)}). {mask.reason}."
+    return f"Judged: {_part(comparison, whole.signals, whole.time)}.{rest}"
+
+
+def on_masks(comparison: Comparison) -> list[str]:
+    """What was left out or judged more loosely, and why."""
+    return [
+        f"Mask: {mask.name} ({mask.effect}: {_part(comparison, mask.signals, mask.time)}). {mask.reason}."
+        for mask in comparison.coverage.masks
+    ]
+
+
+def _part(comparison: Comparison, signals: float, time: float) -> str:
+    compared = comparison.coverage.compared
+    lasting = "" if comparison.result.time is None else f", for {_percent(time)} of the time"
+    return f"{round(signals * compared):,} of {compared:,} signals{lasting}"
 
 
 def _percent(share: float) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from analog2spice.errors import Analog2SpiceError
 from analog2spice.results.output.tables import Rows, heading, unit_of
 from analog2spice.results.verdict.comparison import ranked
-from analog2spice.results.verdict.comparison_text import judged_rows, sentences, to_three_digits
+from analog2spice.results.verdict.comparison_text import judged_rows, on_masks, sentences, to_three_digits
 from analog2spice.studies.checking import compare_with_reference, judge_of
 from analog2spice.studies.error_budget import error_budget
 from analog2spice.system.system import System
@@ -32,6 +32,7 @@ class Finding:
     table: Table | None = None
     chart: Chart | None = None
     warnings: list[str] = field(default_factory=list)
+    masks: list[str] = field(default_factory=list)
 
 
 def cross_check(run: Run, system: System) -> Finding:
@@ -54,7 +55,7 @@ def cross_check(run: Run, system: System) -> Finding:
         series = [Series(key, 100 * gap / found[key].swing) for key, gap in gaps.items()]
         drawn = chart(("time", "s"), times, ("circuit less digital", "% of swing"), series, about_zero=True)
     listed = table("", to_three_digits(rows), "They differ less.", _MOST_ROWS)
-    return Finding(verdict, summary, listed, drawn, comparison.warnings)
+    return Finding(verdict, summary, listed, drawn, comparison.warnings, on_masks(comparison))
 
 
 def blame(run: Run) -> Finding | None:
