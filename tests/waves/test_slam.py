@@ -85,7 +85,7 @@ def test_check_allows_for_the_tips_of_a_slams_waves_but_not_for_a_low_peak():
     system = load(EXAMPLES / "rising-main.toml", {"check_valve.nrv.slam": [[2, 0.1], [10, 0.35]]})
     judge = judge_of(simulate(system))
     verdict = compare_with_reference(judge, system)
-    assert verdict.passed and "'nrv' slams" in verdict.left_out[0]
+    assert verdict.passed and any("'nrv' slams" in reason for reason in verdict.left_out)
     time, head = judge.trace("head:station")
     low = pd.Series(head.clip(max=head.max() - 0.02 * np.ptp(head)), time, name="head:station")
     assert not compare_with_source(judge, open_results(low), {}).passed
