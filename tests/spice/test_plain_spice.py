@@ -27,7 +27,9 @@ SHORTENED = {
 def printed(text, folder, *options, program="ngspice"):
     """Each signal's numbers as the netlist prints them."""
     (folder / "plain.cir").write_text(text, encoding="utf-8")
-    # Another version must not load the installed one's code models.
+    # Another version must load its own code models, which a POLY source needs, and not the installed one's.
+    own_models = NEWEST.parents[1].rglob("spice2poly.cm")
+    (folder / "spinit").write_text("".join(f"codemodel {path}\n" for path in own_models))
     scripts = {} if program == "ngspice" else {"SPICE_SCRIPTS": str(folder)}
     command = [program, "-b", *options, "plain.cir"]
     done = subprocess.run(command, cwd=folder, env=os.environ | scripts, capture_output=True, timeout=600)
